@@ -1,0 +1,10 @@
+//! `runner generate`.
+
+use super::Answer;
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_args: Args) -> anyhow::Result<Answer> {
+    anyhow::bail!("`runner generate` is not built yet")
+}

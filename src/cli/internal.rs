@@ -1,0 +1,10 @@
+//! `runner internal`.
+
+use super::Answer;
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_args: Args) -> anyhow::Result<Answer> {
+    anyhow::bail!("`runner internal` is not built yet")
+}

@@ -1,0 +1,10 @@
+//! `runner oracle`.
+
+use super::Answer;
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_args: Args) -> anyhow::Result<Answer> {
+    anyhow::bail!("`runner oracle` is not built yet")
+}

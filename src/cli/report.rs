@@ -1,0 +1,10 @@
+//! `runner report`.
+
+use super::Answer;
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+pub(super) fn run(_args: Args) -> anyhow::Result<Answer> {
+    anyhow::bail!("`runner report` is not built yet")
+}

@@ -1,0 +1,1 @@
+//! Examples: reading, fetching and drawing them.

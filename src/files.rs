@@ -1,0 +1,80 @@
+//! Reading text as people save it, and writing files so that a crash never leaves half of one.
+
+use std::io::Write;
+use std::path::Path;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+
+/// The largest spec, grammar, table or `.jsonl` that is read.
+const MAX_FILE_BYTES: u64 = 512 << 20;
+
+/// Reads a file of the product's own kinds, whatever its byte-order mark, UTF form or line ends.
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    let cannot_read = || format!("cannot read {}; check the path", path.display());
+    let size = path.metadata().with_context(cannot_read)?.len();
+    ensure!(
+        size <= MAX_FILE_BYTES,
+        "{} is larger than the limit of {} MiB; split it",
+        path.display(),
+        MAX_FILE_BYTES >> 20
+    );
+    let bytes = std::fs::read(path).with_context(cannot_read)?;
+    let text = decode(&bytes).ok_or_else(|| {
+        let valid = str::from_utf8(&bytes).err().map_or(0, |error| error.valid_up_to());
+        let line = bytes[..valid].iter().filter(|&&byte| byte == b'\n').count() + 1;
+        anyhow!("{}:{line}: not UTF-8 or UTF-16; save it as UTF-8", path.display())
+    })?;
+    Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+}
+
+/// UTF-8, or UTF-16 told by its mark or its zero bytes. The mark is dropped; line ends are kept.
+pub(crate) fn decode(bytes: &[u8]) -> Option<String> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
+        [1.., 0, ..] => (UTF_16LE, 0),
+        [0, 1.., ..] => (UTF_16BE, 0),
+        _ => (UTF_8, 0),
+    });
+    encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]).map(Into::into)
+}
+
+/// Replaces `path` in one step, creating its folder if need be.
+pub(crate) fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
+    let write = || -> std::io::Result<()> {
+        // Renaming over `/dev/stdout` or a pipe would replace it.
+        if path.metadata().is_ok_and(|existing| !existing.is_file()) {
+            return std::fs::write(path, &contents);
+        }
+        let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
+        std::fs::create_dir_all(folder)?;
+        let mut draft =
+            tempfile::Builder::new().prefix(".draft").make_in(folder, |draft| std::fs::File::create_new(draft))?;
+        draft.write_all(contents.as_ref())?;
+        draft.as_file().sync_data()?;
+        draft.persist(path).map(drop).map_err(|error| error.error)
+    };
+    write().with_context(|| format!("cannot write {}; check that its folder is writable", path.display()))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn marks_utf16_and_line_ends_read_the_same() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("new folder").join("é.toml");
+        let utf16 = |text: &str, order: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(order).collect::<Vec<u8>>();
+        let forms = [
+            "\u{FEFF}aé\r\nb\r\n".as_bytes().to_vec(),
+            utf16("\u{FEFF}aé\r\nb\n", u16::to_le_bytes),
+            utf16("aé\nb\n", u16::to_be_bytes),
+        ];
+        for bytes in forms {
+            write_atomically(&path, bytes).unwrap();
+            assert_eq!(read_text(&path).unwrap(), "aé\nb\n");
+        }
+        write_atomically(&path, b"a\n\xE9").unwrap();
+        assert!(read_text(&path).unwrap_err().to_string().contains(":2: not UTF-8"));
+    }
+}

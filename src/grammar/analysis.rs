@@ -1,0 +1,66 @@
+//! Facts about rules that several algorithms need.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use super::{NonterminalId, Rules, Symbol};
+
+/// The first step of a nonterminal's shortest derivation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shortest {
+    /// In tokens; 0 for a nullable nonterminal.
+    pub length: u64,
+    pub alternative: usize,
+}
+
+/// The shortest derivation of each nonterminal, or `None` for one that derives nothing.
+///
+/// Knuth's generalisation of Dijkstra's algorithm: an alternative is only chosen once all its
+/// nonterminals are settled, so following the choices always ends.
+pub(crate) fn shortest_derivations(rules: &Rules) -> Vec<Option<Shortest>> {
+    struct Pending {
+        owner: NonterminalId,
+        alternative: usize,
+        length: u64,
+        unsettled: usize,
+    }
+    let mut pending = Vec::new();
+    let mut users = vec![Vec::new(); rules.nonterminals.len()];
+    let mut ready = BinaryHeap::new();
+    for owner in rules.ids() {
+        for (alternative, body) in rules[owner].alternatives.iter().enumerate() {
+            let mut unsettled = 0;
+            for used in body.iter().filter_map(|symbol| symbol.nonterminal()) {
+                users[used.index()].push(pending.len());
+                unsettled += 1;
+            }
+            let length = (body.len() - unsettled) as u64;
+            if unsettled == 0 {
+                ready.push(Reverse((length, pending.len())));
+            }
+            pending.push(Pending { owner, alternative, length, unsettled });
+        }
+    }
+    let mut shortest = vec![None; rules.nonterminals.len()];
+    while let Some(Reverse((length, index))) = ready.pop() {
+        let Pending { owner, alternative, .. } = pending[index];
+        if shortest[owner.index()].is_some() {
+            continue;
+        }
+        shortest[owner.index()] = Some(Shortest { length, alternative });
+        for &user in &users[owner.index()] {
+            let entry = &mut pending[user];
+            entry.length = entry.length.saturating_add(length);
+            entry.unsettled -= 1;
+            if entry.unsettled == 0 {
+                ready.push(Reverse((entry.length, user)));
+            }
+        }
+    }
+    shortest
+}
+
+/// Whether every nonterminal of `body` derives something.
+pub(crate) fn is_productive(body: &[Symbol], shortest: &[Option<Shortest>]) -> bool {
+    body.iter().filter_map(|symbol| symbol.nonterminal()).all(|id| shortest[id.index()].is_some())
+}

@@ -1,0 +1,3 @@
+//! Grammar files: a module a format.
+
+pub(crate) mod json;

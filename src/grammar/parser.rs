@@ -1,0 +1,150 @@
+//! Parsing raw text: the lexer and the Earley parser together, with errors that a person can read.
+
+use std::fmt;
+use std::time::Instant;
+
+use super::earley::{Earley, Failure};
+use super::lexer::{LexError, Lexeme, Lexer};
+use super::tree::Tree;
+use super::{Grammar, NonterminalId, TokenId};
+
+/// A parser for one grammar. Building it costs more than using it, and threads can share it.
+pub struct Parser {
+    lexer: Lexer,
+    earley: Earley,
+    start: NonterminalId,
+    /// How an error message spells each token.
+    spellings: Vec<String>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Parse {
+    pub lexemes: Vec<Lexeme>,
+    pub tree: Tree,
+}
+
+/// Where and why a text does not parse.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ParseError {
+    pub(crate) offset: usize,
+    /// From 1.
+    pub(crate) line: usize,
+    /// From 1, in characters.
+    pub(crate) column: usize,
+    pub(crate) cause: Cause,
+    pub(crate) expected: Vec<String>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Cause {
+    UnknownCharacter(char),
+    UnexpectedToken(String),
+    UnexpectedEnd,
+    GaveUp,
+}
+
+impl Parser {
+    /// Prepares a parser for `grammar`.
+    pub fn new(grammar: &Grammar) -> Self {
+        let spell = |token: &super::Token| {
+            token.automaton.as_literal().map_or_else(|| token.name.clone(), |text| format!("{text:?}"))
+        };
+        Parser {
+            lexer: grammar.lexer().clone(),
+            earley: Earley::new(grammar.rules(), grammar.tokens().len()),
+            start: grammar.rules().start,
+            spellings: grammar.tokens().iter().map(spell).collect(),
+        }
+    }
+
+    /// Whether `text` is in the grammar's language.
+    pub fn accepts(&self, text: &str) -> bool {
+        self.lexer.lex(text).is_ok_and(|lexemes| self.earley.accepts(&token_ids(&lexemes)))
+    }
+
+    /// Like [`Parser::accepts`], but says where parsing stopped.
+    pub fn check(&self, text: &str) -> Result<(), ParseError> {
+        self.parse(text).map(drop)
+    }
+
+    pub(crate) fn parse(&self, text: &str) -> Result<Parse, ParseError> {
+        self.parse_until(text, None)
+    }
+
+    pub(crate) fn parse_until(&self, text: &str, deadline: Option<Instant>) -> Result<Parse, ParseError> {
+        let (lexemes, unlexed) = match self.lexer.lex(text) {
+            Ok(lexemes) => (lexemes, None),
+            Err(LexError { offset, before }) => (before, Some(offset)),
+        };
+        let tokens = token_ids(&lexemes);
+        let stop = match self.earley.parse_as(self.start, &tokens, deadline) {
+            Ok(tree) if unlexed.is_none() => return Ok(Parse { lexemes, tree }),
+            Ok(_) => tokens.len(),
+            Err(Failure::At(index)) => index,
+            Err(Failure::GaveUp) => return Err(ParseError::new(text, 0, Cause::GaveUp, Vec::new())),
+        };
+        let (offset, cause) =
+            match (lexemes.get(stop), unlexed.and_then(|offset| Some((offset, text[offset..].chars().next()?)))) {
+                (Some(lexeme), _) => {
+                    (lexeme.start, Cause::UnexpectedToken(text[lexeme.start..lexeme.end].chars().take(40).collect()))
+                }
+                (None, Some((offset, c))) => (offset, Cause::UnknownCharacter(c)),
+                (None, None) => (text.len(), Cause::UnexpectedEnd),
+            };
+        let prefix = &tokens[..stop];
+        let mut expected: Vec<String> =
+            self.earley.expected_after(prefix).iter().map(|token| self.spellings[token.index()].clone()).collect();
+        if self.earley.accepts(prefix) {
+            expected.push("the end of the input".into());
+        }
+        Err(ParseError::new(text, offset, cause, expected))
+    }
+}
+
+pub(crate) fn token_ids(lexemes: &[Lexeme]) -> Vec<TokenId> {
+    lexemes.iter().map(|lexeme| lexeme.token).collect()
+}
+
+impl ParseError {
+    fn new(text: &str, offset: usize, cause: Cause, expected: Vec<String>) -> Self {
+        let before = &text[..offset];
+        let line = before.matches('\n').count() + 1;
+        let column = before.chars().rev().take_while(|&c| c != '\n').count() + 1;
+        ParseError { offset, line, column, cause, expected }
+    }
+}
+
+impl fmt::Display for ParseError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}:{}: ", self.line, self.column)?;
+        match &self.cause {
+            Cause::UnknownCharacter(c) => write!(f, "no token matches at {c:?}")?,
+            Cause::UnexpectedToken(text) => write!(f, "unexpected {text:?}")?,
+            Cause::UnexpectedEnd => write!(f, "unexpected end of input")?,
+            Cause::GaveUp => write!(f, "gave up: the input is too long for so ambiguous a grammar")?,
+        }
+        match self.expected.as_slice() {
+            [] => Ok(()),
+            [only] => write!(f, "; expected {only}"),
+            several => write!(f, "; expected one of {}", several.join(", ")),
+        }
+    }
+}
+
+impl std::error::Error for ParseError {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::grammar::testing::grammar;
+
+    #[test]
+    fn errors_give_the_place_and_the_expected_tokens() {
+        let parser = Parser::new(&grammar("e: e + NAME | NAME | ( e )"));
+        let message = |text| parser.check(text).unwrap_err().to_string();
+        assert_eq!(message("a + +"), r#"1:5: unexpected "+"; expected NAME"#);
+        assert_eq!(message("(a"), r#"1:3: unexpected end of input; expected one of ")", "+""#);
+        assert_eq!(message("a é"), r#"1:3: no token matches at 'é'; expected one of "+", the end of the input"#);
+        assert_eq!(message(") é"), r#"1:1: unexpected ")"; expected one of "(", NAME"#);
+    }
+}

@@ -1,0 +1,166 @@
+//! The decomposition forest: each example is the root of a tree whose nodes are ever smaller valid
+//! sentences. It is never built. A search generates a node's children on demand, largest gain
+//! first, and steps to the first that it wants; the oracle's cache remembers the rest.
+//!
+//! Most edits are invalid, so they are tried in waves: first those whose seams look like the
+//! examples, and blind ones only once the sentence is short.
+
+mod edits;
+
+use std::ops::Range;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::Sentence;
+use super::brackets::Brackets;
+use super::judge::Judge;
+use crate::grammar::TokenId;
+use crate::grammar::earley::{Earley, Failure};
+use crate::oracle::teacher::Stop;
+use edits::{Edit, Strategy};
+
+/// Candidates asked about at once. It is fixed, so that queries do not depend on the number of cores.
+const WIDTH: usize = 2;
+const MAX_LENGTH_FOR_BLIND_EDITS: usize = 24;
+/// Stands for what lies before the first token and after the last.
+const EDGE: TokenId = TokenId(u32::MAX);
+
+pub(super) struct Forest {
+    brackets: Brackets,
+    name: Option<TokenId>,
+    /// Runs of two and three tokens in the examples.
+    familiar: FxHashSet<Sentence>,
+}
+
+/// What a search is after.
+struct Goal<'a> {
+    /// Given a sentence: the position that makes it interesting, or `None` if nothing does. Costs no query.
+    focus: &'a (dyn Fn(&[TokenId]) -> Result<Option<usize>, Stop> + Sync),
+    /// Whether the focus is the first place where parsing fails, so that it depends only on what precedes it.
+    focus_is_failure: bool,
+    wanted: &'a (dyn Fn(&[TokenId]) -> Result<bool, Stop> + Sync),
+}
+
+impl Forest {
+    /// With a `name`, a span may also be replaced by that one token.
+    pub fn new(examples: &[Sentence], brackets: &Brackets, name: Option<TokenId>) -> Self {
+        let mut familiar = FxHashSet::default();
+        for example in examples {
+            let padded = [&[EDGE], &example[..], &[EDGE]].concat();
+            for run in padded.windows(2).chain(padded.windows(3)) {
+                if !familiar.contains(run) {
+                    familiar.insert(run.to_vec());
+                }
+            }
+        }
+        Forest { brackets: brackets.clone(), name, familiar }
+    }
+
+    /// The path from `root` down to a sentence that is `wanted` while none of its children is.
+    /// `wanted` must include the check that a sentence is valid.
+    pub fn descend(
+        &self,
+        root: &[TokenId],
+        wanted: &(dyn Fn(&[TokenId]) -> Result<bool, Stop> + Sync),
+    ) -> Result<Vec<Sentence>, Stop> {
+        self.search(root, &Goal { focus: &|tokens| Ok(Some(tokens.len() / 2)), focus_is_failure: false, wanted })
+    }
+
+    /// The path from `root`, which `parser` rejects, down to a small valid sentence that it also rejects.
+    pub fn descend_unparsed(&self, root: &[TokenId], parser: &Earley, judge: &Judge) -> Result<Vec<Sentence>, Stop> {
+        let focus = |tokens: &[TokenId]| {
+            judge.teacher.check_clock()?;
+            Ok(parser.recognize(tokens).err().map(|failure| match failure {
+                Failure::At(position) => position,
+                Failure::GaveUp => tokens.len(),
+            }))
+        };
+        self.search(root, &Goal { focus: &focus, focus_is_failure: true, wanted: &|tokens| judge.accepts(tokens) })
+    }
+
+    fn search(&self, root: &[TokenId], goal: &Goal) -> Result<Vec<Sentence>, Stop> {
+        let mut strategies = vec![Strategy::BinaryDeletion, Strategy::Deletion];
+        strategies.extend(self.name.map(Strategy::Filling));
+        strategies.push(Strategy::Replacement);
+        let waves = [3, 2, 1].into_iter().flat_map(|run| strategies.iter().map(move |&strategy| (strategy, run)));
+        let waves: Vec<(Strategy, usize)> = waves.collect();
+
+        let mut path = vec![root.to_vec()];
+        let mut next = 0;
+        while let Some(&(strategy, run)) = waves.get(next) {
+            let depth = path.len();
+            // What was too much to take from a parent is rarely right for its child; a later pass checks.
+            let mut max_gain = usize::MAX;
+            while let Some(child) = self.first_child(&path[path.len() - 1], goal, strategy, run, max_gain)? {
+                max_gain = path[path.len() - 1].len() - child.len();
+                path.push(child);
+            }
+            next = if path.len() > depth && next > 0 { 0 } else { next + 1 };
+        }
+        Ok(path)
+    }
+
+    /// The first wanted child whose seams are familiar in runs of `run` tokens.
+    fn first_child(
+        &self,
+        tokens: &[TokenId],
+        goal: &Goal,
+        strategy: Strategy,
+        run: usize,
+        max_gain: usize,
+    ) -> Result<Option<Sentence>, Stop> {
+        let blind = run == 1;
+        if blind && (tokens.len() > MAX_LENGTH_FOR_BLIND_EDITS || strategy == Strategy::Replacement) {
+            return Ok(None);
+        }
+        let Some(focus) = (goal.focus)(tokens)? else { return Ok(None) };
+        let mut batch = Vec::new();
+        for edit in strategy.edits(tokens, &self.brackets, focus).iter().filter(|edit| edit.gain() <= max_gain) {
+            let child = edit.apply(tokens);
+            let plausible = blind
+                || self.empties_a_pair(tokens, edit)
+                || edit.seams().iter().all(|&seam| self.is_familiar(&child, seam, run));
+            if plausible && !batch.contains(&child) && keeps_focus(goal, edit, focus, &child)? {
+                batch.push(child);
+            }
+            if batch.len() == WIDTH
+                && let Some(found) = first_wanted(goal, std::mem::take(&mut batch))?
+            {
+                return Ok(Some(found));
+            }
+        }
+        first_wanted(goal, batch)
+    }
+
+    fn empties_a_pair(&self, tokens: &[TokenId], edit: &Edit) -> bool {
+        let Range { start, end } = edit.outer;
+        let closer = start.checked_sub(1).and_then(|before| self.brackets.closer_of(tokens[before]));
+        edit.inner.is_empty() && closer.is_some() && closer == tokens.get(end).copied()
+    }
+
+    /// Whether the examples hold every run of `run` tokens that lies across `seam`.
+    fn is_familiar(&self, tokens: &[TokenId], seam: usize, run: usize) -> bool {
+        let at = |offset: isize| {
+            seam.checked_add_signed(offset).and_then(|index| tokens.get(index)).copied().unwrap_or(EDGE)
+        };
+        let around = [at(-2), at(-1), at(0), at(1)];
+        let around = if run == 2 { &around[1..3] } else { &around[..] };
+        around.windows(run).all(|run| run.windows(2).any(|pair| pair == [EDGE; 2]) || self.familiar.contains(run))
+    }
+}
+
+/// Asks the grammar before the oracle. An edit after the failure leaves it alone, and one that
+/// moves the failure earlier is probably invalid.
+fn keeps_focus(goal: &Goal, edit: &Edit, focus: usize, child: &[TokenId]) -> Result<bool, Stop> {
+    if !goal.focus_is_failure || edit.outer.start > focus {
+        return Ok(true);
+    }
+    let earliest = edit.moved(focus).unwrap_or(edit.outer.start);
+    Ok((goal.focus)(child)?.is_some_and(|failure| failure >= earliest))
+}
+
+fn first_wanted(goal: &Goal, batch: Vec<Sentence>) -> Result<Option<Sentence>, Stop> {
+    let answers: Vec<bool> = batch.par_iter().map(|child| (goal.wanted)(child)).collect::<Result<_, _>>()?;
+    Ok(batch.into_iter().zip(answers).find_map(|(child, wanted)| wanted.then_some(child)))
+}

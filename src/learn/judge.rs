@@ -1,0 +1,42 @@
+//! The oracle at the level of token classes.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::Sentence;
+use super::lexicon::Lexicon;
+use crate::grammar::TokenId;
+use crate::oracle::teacher::{Stop, Teacher};
+
+pub(super) struct Judge<'a> {
+    pub teacher: &'a Teacher<'a>,
+    pub lexicon: &'a Lexicon,
+    /// Valid whatever the oracle makes of their representatives, since it accepted their own text.
+    examples: FxHashSet<&'a [TokenId]>,
+}
+
+impl<'a> Judge<'a> {
+    pub fn new(teacher: &'a Teacher<'a>, lexicon: &'a Lexicon) -> Self {
+        Judge { teacher, lexicon, examples: lexicon.examples.iter().map(Vec::as_slice).collect() }
+    }
+
+    pub fn accepts(&self, tokens: &[TokenId]) -> Result<bool, Stop> {
+        if self.examples.contains(tokens) {
+            return Ok(true);
+        }
+        self.lexicon.render(tokens).map_or(Ok(false), |text| self.teacher.accepts(&text))
+    }
+
+    /// Asks about every sentence, spread over the cores.
+    pub fn accepts_each(&self, sentences: &[Sentence]) -> Result<Vec<bool>, Stop> {
+        sentences.par_iter().map(|tokens| self.accepts(tokens)).collect()
+    }
+
+    /// The answer if it costs no query. Do not let it steer work that runs beside other askers.
+    pub fn known(&self, tokens: &[TokenId]) -> Option<bool> {
+        if self.examples.contains(tokens) {
+            return Some(true);
+        }
+        self.lexicon.render(tokens).map_or(Some(false), |text| self.teacher.known(&text))
+    }
+}

@@ -1,0 +1,19 @@
+//! Grammar inference. Nothing here does I/O, and a language is seen only as examples and oracle answers.
+
+mod brackets;
+mod crucio;
+mod forest;
+mod judge;
+mod lexical;
+mod lexicon;
+mod monitor;
+mod phrasal;
+mod pipeline;
+mod settings;
+
+pub(crate) use monitor::Progress;
+pub(crate) use pipeline::{Inference, InferenceError, infer};
+pub(crate) use settings::{Learner, Settings};
+
+/// A program as token classes.
+type Sentence = Vec<crate::grammar::TokenId>;

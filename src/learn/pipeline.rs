@@ -1,0 +1,64 @@
+//! One inference from end to end: screen the examples, learn tokens, learn rules, tidy them.
+
+use super::judge::Judge;
+use super::monitor::{Monitor, Progress};
+use super::settings::{Learner, Settings};
+use super::{crucio, lexical, phrasal};
+use crate::grammar::{Grammar, Rules};
+use crate::oracle::Oracle;
+use crate::oracle::teacher::{Budget, Stop, Teacher, Usage};
+
+/// The result of an inference, whole or cut short.
+pub(crate) struct Inference {
+    pub grammar: Grammar,
+    /// Why it ended early, in which case `grammar` is the best so far.
+    pub stopped: Option<Stop>,
+    pub usage: Usage,
+    /// Pairs of queries spent and training examples parsed.
+    pub coverage: Vec<(u64, usize)>,
+    /// The indices of the examples that the oracle rejected, which were left out.
+    pub rejected_examples: Vec<usize>,
+}
+
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum InferenceError {
+    #[error("the oracle rejects all {0} examples; check that they are valid and that it exits with 0 on valid input")]
+    NoValidExample(usize),
+    #[error("stopped before anything was learned: {0}")]
+    Stopped(#[from] Stop),
+}
+
+pub(crate) fn infer(
+    oracle: &dyn Oracle,
+    examples: &[String],
+    settings: Settings,
+    seed: u64,
+    budget: Budget,
+    observer: &(dyn Fn(Progress) + Sync),
+) -> Result<Inference, InferenceError> {
+    let teacher = Teacher::new(oracle, budget);
+    teacher.enter_phase("examples");
+    let verdicts = teacher.accepts_each(examples)?;
+    let rejected_examples: Vec<usize> = (0..examples.len()).filter(|&index| !verdicts[index]).collect();
+    let valid: Vec<&str> =
+        (0..examples.len()).filter(|&index| verdicts[index]).map(|index| examples[index].as_str()).collect();
+    if valid.is_empty() {
+        return Err(InferenceError::NoValidExample(examples.len()));
+    }
+
+    let monitor = Monitor::new(&teacher, valid.len(), observer);
+    let (lexicon, lexical_stop) = lexical::learn(&teacher, &valid, settings.probe, seed, &monitor);
+    let judge = Judge::new(&teacher, &lexicon);
+    let mut rules = Rules::empty();
+    let outcome = lexical_stop.map_or(Ok(()), Err).and_then(|()| match settings.learner {
+        Learner::Crucio => crucio::learn(&judge, seed, &monitor, &mut rules),
+        Learner::Phrasal => phrasal::learn(&judge, settings, seed, &monitor, &mut rules),
+    });
+    Ok(Inference {
+        grammar: lexicon.grammar.with_rules(rules),
+        stopped: outcome.err(),
+        usage: teacher.usage(),
+        coverage: monitor.coverage(),
+        rejected_examples,
+    })
+}

@@ -1,0 +1,1 @@
+//! Tables, plots and checks, made from stored runs alone.
