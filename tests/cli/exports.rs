@@ -1,0 +1,1 @@
+//! `runner export`, and the grammar files that every command reads.

@@ -1,0 +1,1 @@
+//! `runner run` and `runner init`.

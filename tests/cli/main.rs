@@ -1,0 +1,6 @@
+//! Tests that run the `runner` binary.
+
+mod commands;
+mod exports;
+mod harness;
+mod reports;

@@ -1,0 +1,1 @@
+//! `runner report` and `runner check`.
