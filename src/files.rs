@@ -31,8 +31,8 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
 /// UTF-8, or UTF-16 told by its mark or its zero bytes. The mark is dropped; line ends are kept.
 pub(crate) fn decode(bytes: &[u8]) -> Option<String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or(match bytes {
-        [1.., 0, ..] => (UTF_16LE, 0),
-        [0, 1.., ..] => (UTF_16BE, 0),
+        [1..=255, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=255, ..] => (UTF_16BE, 0),
         _ => (UTF_8, 0),
     });
     encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]).map(Into::into)
