@@ -5,6 +5,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use sha2::{Digest, Sha256};
 
 /// The largest spec, grammar, table or `.jsonl` that is read.
 const MAX_FILE_BYTES: u64 = 512 << 20;
@@ -20,12 +21,17 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
         MAX_FILE_BYTES >> 20
     );
     let bytes = std::fs::read(path).with_context(cannot_read)?;
-    let text = decode(&bytes).ok_or_else(|| {
-        let valid = str::from_utf8(&bytes).err().map_or(0, |error| error.valid_up_to());
-        let line = bytes[..valid].iter().filter(|&&byte| byte == b'\n').count() + 1;
-        anyhow!("{}:{line}: not UTF-8 or UTF-16; save it as UTF-8", path.display())
-    })?;
+    let text = decode_named(&bytes, path.display())?;
     Ok(if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text })
+}
+
+/// Like [`decode`], with an error that names the file and the line.
+pub(crate) fn decode_named(bytes: &[u8], name: impl std::fmt::Display) -> Result<String> {
+    decode(bytes).ok_or_else(|| {
+        let valid = str::from_utf8(bytes).err().map_or(0, |error| error.valid_up_to());
+        let line = bytes[..valid].iter().filter(|&&byte| byte == b'\n').count() + 1;
+        anyhow!("{name}:{line}: the encoding is not UTF-8 or UTF-16; save it as UTF-8")
+    })
 }
 
 /// UTF-8, or UTF-16 told by its mark or its zero bytes. The mark is dropped; line ends are kept.
@@ -56,6 +62,11 @@ pub(crate) fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> Resul
     write().with_context(|| format!("cannot write {}; check that its folder is writable", path.display()))
 }
 
+/// The SHA-256 of `bytes` in hexadecimal.
+pub(crate) fn sha256(bytes: impl AsRef<[u8]>) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -75,6 +86,6 @@ mod tests {
             assert_eq!(read_text(&path).unwrap(), "aé\nb\n");
         }
         write_atomically(&path, b"a\n\xE9").unwrap();
-        assert!(read_text(&path).unwrap_err().to_string().contains(":2: not UTF-8"));
+        assert!(read_text(&path).unwrap_err().to_string().contains(":2: the encoding is not UTF-8"));
     }
 }

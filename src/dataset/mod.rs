@@ -1,1 +1,9 @@
-//! Examples: reading, fetching and drawing them.
+//! Example programs: read from files, or drawn from pinned crates and git commits.
+
+mod examples;
+mod recipe;
+mod source;
+
+pub(crate) use examples::{Example, find_split, read, to_jsonl};
+pub(crate) use recipe::Recipe;
+pub(crate) use source::Source;

@@ -1,6 +1,11 @@
 //! Oracles: the black-box parsers that a grammar is learned from and scored against.
 
+pub(crate) mod health;
+pub(crate) mod interrupt;
+mod spec;
 pub(crate) mod teacher;
+
+pub(crate) use spec::{CommandSpec, OracleSpec, ServerSpec};
 
 use crate::grammar::parser::Parser;
 
