@@ -1,0 +1,145 @@
+//! A result folder: a file a run, each replaced in one step, and a manifest that says which of them count.
+
+mod manifest;
+mod record;
+mod row;
+
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::files;
+pub(crate) use manifest::{LanguageSummary, Machine, Manifest, PlannedRun, SplitSummary};
+pub(crate) use record::{Cost, Fingerprint, GamedRecord, Record, RunId, Status};
+pub(crate) use row::Row;
+
+const FORMAT_VERSION: u32 = 1;
+
+/// Everything that a result folder holds.
+#[derive(Clone, Debug)]
+pub(crate) struct Results {
+    pub folder: PathBuf,
+    pub manifest: Manifest,
+    /// In the manifest's order, failed runs too.
+    pub runs: Vec<Record>,
+    /// Runs that were planned and have not ended, as after a crash of the runner.
+    pub missing: Vec<RunId>,
+    pub gamed: Vec<GamedRecord>,
+}
+
+impl Results {
+    pub fn read(folder: &Path) -> Result<Self> {
+        let store = Store::new(folder);
+        let manifest = store.manifest()?.with_context(|| {
+            format!("{} has no manifest.json; give a folder that `runner run` wrote", folder.display())
+        })?;
+        let (mut runs, mut missing, mut gamed) = (Vec::new(), Vec::new(), Vec::new());
+        for planned in &manifest.runs {
+            match store.record(&planned.id)?.filter(|record| record.fingerprint == planned.fingerprint) {
+                Some(record) => runs.push(record),
+                None => missing.push(planned.id.clone()),
+            }
+        }
+        for language in &manifest.languages {
+            if let Some(fingerprint) = &language.gamed {
+                gamed.extend(store.gamed(&language.name)?.filter(|record| record.fingerprint == *fingerprint));
+            }
+        }
+        Ok(Results { folder: folder.to_owned(), manifest, runs, missing, gamed })
+    }
+
+    /// The rows of `runs.csv`.
+    pub fn rows(&self) -> Vec<Row> {
+        self.runs.iter().map(Row::from).collect()
+    }
+
+    /// Where a run's grammar is, if it has one.
+    pub fn grammar_path(&self, id: &RunId) -> PathBuf {
+        Store::new(&self.folder).grammar_path(id)
+    }
+
+    pub fn write_runs_csv(&self) -> Result<()> {
+        files::write_atomically(&self.folder.join("runs.csv"), row::to_csv(self.rows())?)
+    }
+}
+
+/// The layout of a result folder.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(super) struct Store {
+    folder: PathBuf,
+}
+
+impl Store {
+    pub fn new(folder: &Path) -> Self {
+        Store { folder: folder.to_owned() }
+    }
+
+    pub fn manifest(&self) -> Result<Option<Manifest>> {
+        load(&self.manifest_path())
+    }
+
+    pub fn save_manifest(&self, manifest: &Manifest) -> Result<()> {
+        save(&self.manifest_path(), manifest)
+    }
+
+    pub fn record(&self, id: &RunId) -> Result<Option<Record>> {
+        load(&self.record_path(id))
+    }
+
+    pub fn save_record(&self, record: &Record) -> Result<()> {
+        save(&self.record_path(&record.id), record)
+    }
+
+    pub fn gamed(&self, grammar: &str) -> Result<Option<GamedRecord>> {
+        load(&self.gamed_path(grammar))
+    }
+
+    pub fn save_gamed(&self, record: &GamedRecord) -> Result<()> {
+        save(&self.gamed_path(&record.grammar), record)
+    }
+
+    pub fn grammar_path(&self, id: &RunId) -> PathBuf {
+        self.folder.join(format!("grammars/{id}.json"))
+    }
+
+    fn manifest_path(&self) -> PathBuf {
+        self.folder.join("manifest.json")
+    }
+
+    fn record_path(&self, id: &RunId) -> PathBuf {
+        self.folder.join(format!("runs/{id}.json"))
+    }
+
+    fn gamed_path(&self, grammar: &str) -> PathBuf {
+        self.folder.join(format!("gamed/{grammar}.json"))
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+struct Versioned<T> {
+    format_version: u32,
+    #[serde(flatten)]
+    content: T,
+}
+
+fn save(path: &Path, content: &impl Serialize) -> Result<()> {
+    let text = serde_json::to_string_pretty(&Versioned { format_version: FORMAT_VERSION, content })?;
+    files::write_atomically(path, text + "\n")
+}
+
+fn load<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
+    if !path.exists() {
+        return Ok(None);
+    }
+    let text = files::read_text(path)?;
+    let damaged = || format!("{} is damaged; `runner run` writes it again", path.display());
+    let Versioned { format_version, content: () } = serde_json::from_str(&text).with_context(damaged)?;
+    ensure!(
+        format_version <= FORMAT_VERSION,
+        "{} has format version {format_version}, and this release reads {FORMAT_VERSION}; upgrade grammar-runner",
+        path.display()
+    );
+    serde_json::from_str(&text).map(Some).with_context(damaged)
+}
