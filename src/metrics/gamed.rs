@@ -64,12 +64,15 @@ fn splice(programs: &[Vec<char>], rng: &mut Pcg64) -> Option<String> {
     let donor = programs.choose(rng)?;
     let start = rng.random_range(0..=host.len() as u32) as usize;
     let end = host.len().min(start + rng.random_range(0..=MAX_SPLICED_CHARACTERS as u32 / 2) as usize);
-    // A stretch with the same neighbours as the one it replaces is far more often valid.
+    // A stretch with the same neighbours as the one it replaces is far more often valid, but a few
+    // short examples offer too few of those.
+    let (any_start, any_end) = (rng.random_bool(0.3), rng.random_bool(0.3));
     let before = |program: &[char], at: usize| program[..at].last().copied();
-    let starts: Vec<usize> = (0..=donor.len()).filter(|&at| before(donor, at) == before(host, start)).collect();
+    let starts: Vec<usize> =
+        (0..=donor.len()).filter(|&at| any_start || before(donor, at) == before(host, start)).collect();
     let from = *starts.choose(rng)?;
     let ends = from..=donor.len().min(from + MAX_SPLICED_CHARACTERS);
-    let ends: Vec<usize> = ends.filter(|&at| donor.get(at) == host.get(end)).collect();
+    let ends: Vec<usize> = ends.filter(|&at| any_end || donor.get(at) == host.get(end)).collect();
     let to = *ends.choose(rng)?;
     Some(host[..start].iter().chain(&donor[from..to]).chain(&host[end..]).collect())
 }
