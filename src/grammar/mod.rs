@@ -6,9 +6,11 @@ pub(crate) mod earley;
 pub(crate) mod formats;
 pub(crate) mod lexer;
 mod model;
+pub(crate) mod naming;
 pub(crate) mod parser;
 pub(crate) mod pattern;
 pub(crate) mod sampler;
+pub(crate) mod simplify;
 #[cfg(test)]
 pub(crate) mod testing;
 pub(crate) mod tree;
