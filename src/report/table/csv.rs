@@ -1,0 +1,52 @@
+//! Tables as CSV in which no cell is a formula.
+
+use super::{Cell, Table, one_line};
+
+pub(in crate::report) fn write(table: &Table) -> Vec<u8> {
+    let series = || table.lines.iter().filter_map(|line| line.series.as_ref());
+    let (with_source, with_learner) = (series().next().is_some(), series().any(|series| !series.learner.is_empty()));
+    let mut header: Vec<String> = table.keys.iter().map(|&key| key.into()).collect();
+    header.extend(with_learner.then(|| "learner".into()));
+    header.extend(with_source.then(|| "source".into()));
+    for column in &table.columns {
+        header.push(column.key.into());
+        header.extend(column.deviation.then(|| format!("{}_sd", column.key)));
+    }
+    let mut records = vec![header];
+    for line in &table.lines {
+        let mut record: Vec<String> = line.keys.iter().map(|key| text(key)).collect();
+        if let Some(series) = &line.series {
+            record.extend(with_learner.then(|| text(&series.learner)));
+            record.push(series.source().into());
+        }
+        for (column, cell) in std::iter::zip(&table.columns, &line.cells) {
+            let (value, deviation) = match *cell {
+                Cell::Empty => (String::new(), None),
+                Cell::Text(ref words) => (text(words), None),
+                Cell::Number { value, deviation } => (number(Some(value)), deviation),
+            };
+            record.push(value);
+            record.extend(column.deviation.then(|| number(deviation)));
+        }
+        records.push(record);
+    }
+    join(&records, b',')
+}
+
+pub(in crate::report) fn text(text: &str) -> String {
+    let line = one_line(text);
+    if line.starts_with(['=', '+', '-', '@']) { format!("'{line}") } else { line }
+}
+
+pub(in crate::report) fn number(value: Option<f64>) -> String {
+    // Adding zero turns -0 into 0.
+    value.map_or_else(String::new, |value| ((value * 1e6).round() / 1e6 + 0.0).to_string())
+}
+
+pub(in crate::report) fn join(records: &[Vec<String>], delimiter: u8) -> Vec<u8> {
+    let mut writer = csv::WriterBuilder::new().delimiter(delimiter).flexible(true).from_writer(Vec::new());
+    for record in records {
+        writer.write_record(record).expect("memory takes any write");
+    }
+    writer.into_inner().expect("memory takes any write")
+}
