@@ -1,5 +1,6 @@
 //! Oracles: the black-box parsers that a grammar is learned from and scored against.
 
+pub(crate) mod builtin;
 pub(crate) mod health;
 pub(crate) mod interrupt;
 mod spec;

@@ -8,7 +8,7 @@ use std::time::Duration;
 use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::Oracle;
+use super::{Oracle, builtin};
 use crate::files;
 use crate::grammar::formats::{self, ReadOptions};
 use crate::grammar::parser::Parser;
@@ -74,6 +74,7 @@ impl OracleSpec {
                 let loaded = formats::load(files, options)?;
                 Ok((Box::new(Parser::new(&loaded.grammar)), loaded.warnings))
             }
+            OracleSpec::Builtin(name) => Ok((builtin::open(name)?, Vec::new())),
             _ => bail!("{self} is not built yet"),
         }
     }
