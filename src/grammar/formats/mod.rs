@@ -1,6 +1,13 @@
 //! Grammar files: a module a format.
 
+mod antlr;
+mod cursor;
+mod expr;
 pub(crate) mod json;
+mod lowering;
+mod reshape;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -8,7 +15,9 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, anyhow, bail};
 use serde::{Deserialize, Serialize};
 
-use super::Grammar;
+use self::antlr::Finder;
+use self::cursor::Place;
+use super::{Grammar, Rules, Token};
 use crate::files::{read_text, write_atomically};
 
 /// What a grammar file leaves open.
@@ -28,18 +37,68 @@ pub(crate) struct Loaded {
     pub warnings: Vec<String>,
 }
 
-/// Reads a `.json`, a `.lark`, a `.g4`, or an ANTLR lexer and parser in either order.
+/// Reads a `.json`, a `.lark`, or the `.g4` files of one grammar in any order. A lexer or an import that a
+/// `.g4` names and `paths` lack is looked for beside them.
 pub(crate) fn load(paths: &[PathBuf], options: &ReadOptions) -> Result<Loaded> {
     let read_one = |path: &PathBuf| Ok((path.display().to_string(), read_text(path)?));
     let files = paths.iter().map(read_one).collect::<Result<Vec<_>>>()?;
-    read(&files.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect::<Vec<_>>(), options)
+    let beside = |grammar: &str| {
+        let mut candidates = paths.iter().map(|path| path.with_file_name(format!("{grammar}.g4")));
+        candidates.find(|path| path.is_file()).map(|path| read_one(&path))
+    };
+    read_by_extension(
+        &files.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect::<Vec<_>>(),
+        options,
+        &beside,
+    )
 }
 
 /// Like [`load`], from the name and the text of each file.
-pub(crate) fn read(files: &[(&str, &str)], _options: &ReadOptions) -> Result<Loaded> {
-    let [(name, text)] = files else { bail!("give one grammar file") };
-    let grammar = json::read(text).map_err(|cause| anyhow!("{name}: {cause}"))?;
-    Ok(Loaded { grammar, warnings: Vec::new() })
+pub(crate) fn read(files: &[(&str, &str)], options: &ReadOptions) -> Result<Loaded> {
+    read_by_extension(files, options, &|_| None)
+}
+
+fn read_by_extension(files: &[(&str, &str)], options: &ReadOptions, find: Finder) -> Result<Loaded> {
+    let is = |name: &str, extension| Path::new(name).extension().is_some_and(|own| own.eq_ignore_ascii_case(extension));
+    match files {
+        [] => bail!("no grammar file was given; name a .json, .g4 or .lark file"),
+        _ if files.iter().all(|(name, _)| is(name, "g4")) => antlr::read(files, options, find),
+        [(name, _), _, ..] => bail!("{name}: only .g4 files can be combined; give one grammar"),
+        [(name, _)] if !options.predicates.is_empty() => {
+            bail!("{name}: only a .g4 has predicates; remove `predicates`")
+        }
+        [(name, text)] if is(name, "json") => {
+            let mut grammar = json::read(text).map_err(|cause| anyhow!("{name}: {cause}"))?;
+            if let Some(start) = &options.start {
+                let mut rules = grammar.rules().clone();
+                rules.start.0 =
+                    named_start(name, start, rules.nonterminals.iter().map(|rule| rule.name.as_str()))? as u32;
+                grammar = grammar.with_rules(rules);
+            }
+            Ok(Loaded { grammar, warnings: Vec::new() })
+        }
+        [(name, _)] => bail!("{name}: a grammar's format is told by its extension; use .json, .g4 or .lark"),
+    }
+}
+
+/// The position of the rule that the user chose to start from.
+fn named_start<'a>(file: &str, wanted: &str, names: impl Iterator<Item = &'a str>) -> Result<usize> {
+    match names.enumerate().min_by_key(|(_, name)| strsim::levenshtein(name, wanted)) {
+        Some((index, name)) if name == wanted => Ok(index),
+        Some((_, name)) => bail!("{file}: there is no rule {wanted:?} to start from; the nearest is {name:?}"),
+        None => bail!("{file}: it has no rules; add one"),
+    }
+}
+
+/// The last step of reading a grammar that a person wrote. `start` is where its start rule stands.
+fn finish(tokens: Vec<Token>, rules: Rules, start: &Place, mut warnings: Vec<String>) -> Result<Loaded> {
+    let rules = reshape::trimmed(rules);
+    let mut seen = rustc_hash::FxHashSet::default();
+    warnings.retain(|warning| seen.insert(warning.clone()));
+    if rules[rules.start].alternatives.is_empty() {
+        warnings.push(start.says(format!("the start rule {} matches no input", rules[rules.start].name)));
+    }
+    Ok(Loaded { grammar: Grammar::new(tokens, rules).map_err(|error| start.error(error))?, warnings })
 }
 
 /// Writes the product's own `.json` format.
