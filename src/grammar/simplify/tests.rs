@@ -74,7 +74,7 @@ fn slot_shaped_rules_keep_their_language() {
 
 #[test]
 fn large_overlapping_sets_shrink_to_a_fraction() {
-    let rules = slot_rules(&mut Pcg64::seed_from_u64(3), 300, 1000, 60);
+    let rules = slot_rules(&mut Pcg64::seed_from_u64(3), 300, 1000, 2000);
     let size = simplify(&rules).size();
     assert!(size * 3 < rules.size(), "{} became {size}", rules.size());
 }
