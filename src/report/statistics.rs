@@ -82,3 +82,31 @@ fn ranks(values: Vec<f64>) -> Vec<f64> {
     let rank = |value: &f64| sorted.partition_point(|x| x < value) + 1 + sorted.partition_point(|x| x <= value);
     values.iter().map(|value| rank(value) as f64 / 2.0).collect()
 }
+
+/// The expected values are SciPy's.
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn assert_close(found: (f64, f64), expected: (f64, f64)) {
+        assert!((found.0 - expected.0).abs() < 1e-6 && (found.1 - expected.1).abs() < 1e-6, "{found:?}");
+    }
+
+    #[test]
+    fn an_interval_needs_two_values() {
+        assert_close(Estimate::of(&[0.7, 0.8, 0.9]).unwrap().interval().unwrap(), (0.551_586, 1.048_414));
+        assert_eq!(Estimate::of(&[0.1; 3]).unwrap().interval(), Some((0.1, 0.1)));
+        assert_eq!(Estimate::of(&[0.7]).unwrap().interval(), None);
+        assert_eq!(Estimate::of(&[]), None);
+    }
+
+    #[test]
+    fn rank_tests_allow_for_ties() {
+        let test = RankTest::unpaired(&[1.0, 2.0, 2.0, 5.0, 7.0], &[2.0, 6.0, 8.0, 8.0, 9.0, 10.0]).unwrap();
+        assert_close((test.effect, test.p), (-11.0 / 15.0, 0.052_478));
+        let test = RankTest::paired(&[1.0, -2.0, 2.0, 3.0, 0.0, 5.0, 6.0, 6.0]).unwrap();
+        assert_close((test.effect, test.p), (23.0 / 28.0, 0.062_039));
+        let no_difference = Some(RankTest { effect: 0.0, p: 1.0 });
+        assert_eq!([RankTest::unpaired(&[1.0; 4], &[1.0; 4]), RankTest::paired(&[0.0; 6])], [no_difference; 2]);
+    }
+}

@@ -1,1 +1,5 @@
 //! `runner report` and `runner check`.
+
+mod check;
+mod folder;
+mod report;

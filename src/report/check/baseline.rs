@@ -1,0 +1,69 @@
+//! The means that later runs are held to.
+
+use std::path::Path;
+
+use anyhow::{Result, ensure};
+
+use super::grid::{FORMAT_VERSION, Grid, VERSION_COLUMN};
+use super::{GATED, Means, stored};
+use crate::files::write_atomically;
+use crate::report::study::{Group, Language, Study};
+use crate::report::table::{Column, csv};
+
+const KEYS: [&str; 4] = ["grammar", "split", "learner", "runs"];
+
+pub(super) struct Entry {
+    pub grammar: String,
+    pub split: String,
+    pub learner: String,
+    pub runs: usize,
+    pub means: Means,
+}
+
+impl Entry {
+    pub fn measured(language: &Language, group: &Group) -> Self {
+        Entry {
+            grammar: language.label.clone(),
+            split: group.split.into(),
+            learner: group.learner.clone(),
+            runs: group.planned(),
+            means: GATED.map(|figure| Some(stored(figure, group.mean(figure)?))),
+        }
+    }
+
+    pub fn has_key_of(&self, other: &Entry) -> bool {
+        self.grammar == other.grammar && self.split.eq_ignore_ascii_case(&other.split) && self.learner == other.learner
+    }
+}
+
+fn columns() -> Vec<&'static str> {
+    KEYS.into_iter().chain(GATED.map(|figure| figure.column.key)).chain([VERSION_COLUMN]).collect()
+}
+
+pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
+    let fix = "write a baseline with `runner check --update`";
+    ensure!(path.exists(), "the baseline {} does not exist; {fix}", path.display());
+    let mut entries: Vec<Entry> = Vec::new();
+    for row in Grid::read(path, &columns(), fix)?.rows() {
+        let [grammar, split, learner] = ["grammar", "split", "learner"].map(|column| row.text(column).to_owned());
+        let runs = row.number(Column::count("runs"))?.unwrap_or(1.0) as usize;
+        let entry = Entry { grammar, split, learner, runs, means: super::read_means(row)? };
+        ensure!(
+            !entries.iter().any(|earlier| earlier.has_key_of(&entry)),
+            "{}: an earlier row has the same grammar, split and learner; keep one",
+            row.place()
+        );
+        entries.push(entry);
+    }
+    Ok(entries)
+}
+
+pub(super) fn write(path: &Path, study: &Study) -> Result<()> {
+    let mut records = vec![columns().into_iter().map(String::from).collect()];
+    for entry in study.groups().map(|(language, group)| Entry::measured(language, group)) {
+        let keys = [&entry.grammar, &entry.split, &entry.learner].map(|key| csv::text(key));
+        let record = keys.into_iter().chain([entry.runs.to_string()]).chain(entry.means.map(csv::number));
+        records.push(record.chain([FORMAT_VERSION.to_string()]).collect());
+    }
+    write_atomically(path, csv::join(&records, b','))
+}
