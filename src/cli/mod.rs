@@ -3,20 +3,23 @@
 mod check;
 mod completions;
 mod eval;
+mod examination;
 mod export;
 mod generate;
 mod infer;
 mod init;
 mod internal;
+mod options;
 mod oracle;
 mod parse;
+mod progress;
 mod report;
 mod run;
 mod sample;
 
 use std::process::ExitCode;
 
-use clap::Parser;
+use clap::{CommandFactory, Parser};
 
 /// Learn a context-free grammar from examples and a black-box parser, and measure how good it is.
 #[derive(Parser)]
@@ -71,7 +74,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Export(args) => export::run(args),
         Command::Oracle(args) => oracle::run(args),
         Command::Generate(args) => generate::run(args),
-        Command::Completions(args) => completions::run(args),
+        Command::Completions(args) => completions::run(args, Command::command()),
         Command::Internal(args) => internal::run(args),
     };
     match outcome {

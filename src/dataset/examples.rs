@@ -24,6 +24,8 @@ pub(crate) struct Example {
 pub(crate) struct RawExample {
     pub name: String,
     pub bytes: Vec<u8>,
+    /// A file of its own, on which an editor may have left its habits. A string of a `.jsonl` is exact.
+    pub is_file: bool,
 }
 
 impl AsRef<str> for Example {
@@ -36,7 +38,7 @@ impl RawExample {
     /// UTF-8 stays as it is, with any mark and line ends. UTF-16 becomes UTF-8.
     pub fn decode(&self) -> Result<Example> {
         let text = match str::from_utf8(&self.bytes) {
-            Ok(text) if !is_unmarked_utf16(&self.bytes) => text.to_owned(),
+            Ok(text) if !self.is_file || !is_unmarked_utf16(&self.bytes) => text.to_owned(),
             _ => files::decode_named(&self.bytes, &self.name)?,
         };
         Ok(Example { name: self.name.clone(), text })
@@ -92,10 +94,10 @@ fn files_under(folder: &Path) -> Result<Vec<PathBuf>> {
 
 fn read_file(path: &Path) -> Result<RawExample> {
     let mut bytes = Vec::new();
-    std::fs::File::open(path)
+    std::fs::File::open(if path == "-" { Path::new("/dev/stdin") } else { path })
         .and_then(|file| file.take(MAX_EXAMPLE_BYTES as u64 + 1).read_to_end(&mut bytes))
         .with_context(|| format!("cannot read {}; check the path", path.display()))?;
-    within_limit(path.display().to_string(), bytes)
+    within_limit(RawExample { name: path.display().to_string(), bytes, is_file: true })
 }
 
 fn read_jsonl(path: &Path) -> Result<Vec<RawExample>> {
@@ -108,18 +110,19 @@ fn read_jsonl(path: &Path) -> Result<Vec<RawExample>> {
             let cause = error.to_string().replace(" at line 1 ", " at ");
             anyhow!("{name}: {cause}; each line of a .jsonl must be one JSON string, such as \"1+2\"")
         })?;
-        within_limit(name, text.into_bytes())
+        within_limit(RawExample { name, bytes: text.into_bytes(), is_file: false })
     };
     lines.filter(|(line, _)| !line.is_empty()).map(example).collect()
 }
 
-fn within_limit(name: String, bytes: Vec<u8>) -> Result<RawExample> {
+fn within_limit(example: RawExample) -> Result<RawExample> {
+    let RawExample { name, bytes, .. } = &example;
     let limit = MAX_EXAMPLE_BYTES >> 20;
     ensure!(
         bytes.len() <= MAX_EXAMPLE_BYTES,
         "{name} is larger than the limit of {limit} MiB an example; leave it out"
     );
-    Ok(RawExample { name, bytes })
+    Ok(example)
 }
 
 /// `folder/<split>.jsonl` or else `folder/<split>/`, ignoring case. The error lists the splits that exist.

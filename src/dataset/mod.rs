@@ -3,9 +3,11 @@
 mod cache;
 mod examples;
 mod recipe;
+mod recovery;
 mod source;
 mod strip;
 
-pub(crate) use examples::{Example, find_split, read, to_jsonl};
+pub(crate) use examples::{Example, RawExample, find_split, read, read_raw, to_jsonl};
 pub(crate) use recipe::Recipe;
+pub(crate) use recovery::{Screened, screen};
 pub(crate) use source::Source;

@@ -86,7 +86,7 @@ impl Recipe {
             for source in &self.sources {
                 for file in source.selected_files(cache, &prefix)? {
                     if !file.path[prefix.len() - 1..].contains("/.") {
-                        examples.push(RawExample { name: file.path, bytes: file.bytes }.decode()?);
+                        examples.push(RawExample { name: file.path, bytes: file.bytes, is_file: true }.decode()?);
                     }
                 }
             }

@@ -1,12 +1,19 @@
 //! Oracles: the black-box parsers that a grammar is learned from and scored against.
 
 pub(crate) mod builtin;
+pub(crate) mod disk_cache;
+mod guard;
 pub(crate) mod health;
 pub(crate) mod interrupt;
+mod process;
+pub(crate) mod recorder;
 mod spec;
 pub(crate) mod teacher;
 
-pub(crate) use spec::{CommandSpec, OracleSpec, ServerSpec};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+pub(crate) use process::{CommandSpec, ServerSpec};
+pub(crate) use spec::OracleSpec;
 
 use crate::grammar::parser::Parser;
 
@@ -35,12 +42,30 @@ impl From<bool> for Verdict {
 #[error("{message}")]
 pub struct OracleError {
     message: String,
+    kind: ErrorKind,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum ErrorKind {
+    Unusable,
+    /// Its earlier answers cannot be trusted either.
+    Inconsistent,
+    Interrupted,
 }
 
 impl OracleError {
     /// A good message names the oracle, the cause and the fix.
     pub fn new(message: impl Into<String>) -> Self {
-        OracleError { message: message.into() }
+        OracleError { message: message.into(), kind: ErrorKind::Unusable }
+    }
+
+    fn interrupted() -> Self {
+        OracleError { message: "interrupted".into(), kind: ErrorKind::Interrupted }
+    }
+
+    /// Whether Ctrl-C cut a query short. That is no fault of the oracle, which can be asked again.
+    pub(crate) fn is_interruption(&self) -> bool {
+        self.kind == ErrorKind::Interrupted
     }
 }
 
@@ -60,4 +85,9 @@ impl Oracle for Parser {
     fn check(&self, input: &[u8]) -> Result<Verdict, OracleError> {
         Ok(str::from_utf8(input).is_ok_and(|text| self.accepts(text)).into())
     }
+}
+
+/// No lock here guards anything that a panic could leave half changed.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
