@@ -106,3 +106,13 @@ impl<'a> Cursor<'a> {
         self.nesting -= 1;
     }
 }
+
+/// The offset of the first `mark` that no backslash escapes.
+pub(super) fn closing(text: &str, mark: char) -> Option<usize> {
+    let mut escaped = false;
+    text.find(|c| {
+        let closes = c == mark && !escaped;
+        escaped = c == '\\' && !escaped;
+        closes
+    })
+}

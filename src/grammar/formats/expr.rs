@@ -1,7 +1,5 @@
 //! The right-hand side of a rule in EBNF, over any kind of atom. Readers start from it and writers end in it.
 
-use anyhow::Result;
-
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Times {
     Optional,
@@ -72,13 +70,21 @@ impl<A> Expr<A> {
     }
 
     /// Replaces each atom by an expression.
-    pub fn substitute<'a, B>(&'a self, replace: &mut impl FnMut(&'a A) -> Result<Expr<B>>) -> Result<Expr<B>> {
-        let mut all = |parts: &'a [Self]| parts.iter().map(|part| part.substitute(replace)).collect::<Result<_>>();
+    pub fn substitute<B, E>(&self, replace: &mut impl FnMut(&A) -> Result<Expr<B>, E>) -> Result<Expr<B>, E> {
+        let mut all = |parts: &[Self]| parts.iter().map(|part| part.substitute(replace)).collect::<Result<_, E>>();
         Ok(match self {
             Expr::Sequence(parts) => Expr::Sequence(all(parts)?),
             Expr::Choice(parts) => Expr::Choice(all(parts)?),
             Expr::Repeat(body, times) => Expr::Repeat(Box::new(body.substitute(replace)?), *times),
             Expr::Atom(atom) => replace(atom)?,
         })
+    }
+
+    pub fn size(&self) -> usize {
+        1 + self.children().iter().map(Self::size).sum::<usize>()
+    }
+
+    pub fn depth(&self) -> usize {
+        1 + self.children().iter().map(Self::depth).max().unwrap_or(0)
     }
 }

@@ -6,6 +6,8 @@ use rustc_hash::FxHashMap;
 
 use super::cursor::{MAX_NESTING, Place};
 use super::expr::{Expr, Times};
+use super::overlaps::moves;
+use crate::grammar::automaton::Automaton;
 use crate::grammar::pattern::{CharSet, Pattern};
 use crate::grammar::{Nonterminal, NonterminalId, Rules, Symbol};
 
@@ -66,6 +68,28 @@ impl<'a> Lowering<'a> {
         };
         id
     }
+}
+
+/// Adds a rule for each state of `automaton`, and gives the first. `spell` lists the symbols for one of some characters.
+pub(super) fn add_states(
+    rules: &mut Rules,
+    name: &str,
+    automaton: &Automaton,
+    mut spell: impl FnMut(&CharSet) -> Vec<Symbol>,
+) -> Symbol {
+    let first = rules.nonterminals.len();
+    let rule_of = |state: usize| Symbol::Nonterminal(NonterminalId((first + state) as u32));
+    for (index, state) in automaton.states().iter().enumerate() {
+        let id = rules.add_nonterminal(if index == 0 { name.into() } else { format!("{name}_{index}") });
+        rules[id].alternatives.extend(state.accepting.then(Vec::new));
+        for (set, target) in moves(state) {
+            let rest = (!automaton.states()[target].edges.is_empty()).then(|| rule_of(target));
+            rules[id]
+                .alternatives
+                .extend(spell(&set).into_iter().map(|symbol| [symbol].into_iter().chain(rest).collect()));
+        }
+    }
+    rule_of(0)
 }
 
 /// Keeps one token's pattern within the limits while the rules that it uses are written out.

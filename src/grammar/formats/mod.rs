@@ -1,10 +1,13 @@
-//! Grammar files: a module a format.
+//! Grammar files: the product's own `.json`, readers for ANTLR and Lark, and exports for other tools.
 
 mod antlr;
 mod cursor;
+pub(crate) mod export;
 mod expr;
 pub(crate) mod json;
+mod lark;
 mod lowering;
+mod overlaps;
 mod reshape;
 #[cfg(test)]
 mod tests;
@@ -17,7 +20,7 @@ use serde::{Deserialize, Serialize};
 
 use self::antlr::Finder;
 use self::cursor::Place;
-use super::{Grammar, Rules, Token};
+use super::Grammar;
 use crate::files::{read_text, write_atomically};
 
 /// What a grammar file leaves open.
@@ -67,6 +70,7 @@ fn read_by_extension(files: &[(&str, &str)], options: &ReadOptions, find: Finder
         [(name, _)] if !options.predicates.is_empty() => {
             bail!("{name}: only a .g4 has predicates; remove `predicates`")
         }
+        [(name, text)] if is(name, "lark") => lark::read(name, text, options),
         [(name, text)] if is(name, "json") => {
             let mut grammar = json::read(text).map_err(|cause| anyhow!("{name}: {cause}"))?;
             if let Some(start) = &options.start {
@@ -91,14 +95,14 @@ fn named_start<'a>(file: &str, wanted: &str, names: impl Iterator<Item = &'a str
 }
 
 /// The last step of reading a grammar that a person wrote. `start` is where its start rule stands.
-fn finish(tokens: Vec<Token>, rules: Rules, start: &Place, mut warnings: Vec<String>) -> Result<Loaded> {
-    let rules = reshape::trimmed(rules);
+fn finish(grammar: &Grammar, start: &Place, mut warnings: Vec<String>) -> Loaded {
+    let rules = reshape::trimmed(grammar.rules().clone());
     let mut seen = rustc_hash::FxHashSet::default();
     warnings.retain(|warning| seen.insert(warning.clone()));
     if rules[rules.start].alternatives.is_empty() {
         warnings.push(start.says(format!("the start rule {} matches no input", rules[rules.start].name)));
     }
-    Ok(Loaded { grammar: Grammar::new(tokens, rules).map_err(|error| start.error(error))?, warnings })
+    Loaded { grammar: grammar.with_rules(rules), warnings }
 }
 
 /// Writes the product's own `.json` format.

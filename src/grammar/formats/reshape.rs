@@ -1,4 +1,6 @@
-//! Changes to rules that keep their language.
+//! Small facts about rules, and small changes that keep their language.
+
+use fixedbitset::FixedBitSet;
 
 use crate::grammar::analysis::{is_productive, shortest_derivations};
 use crate::grammar::{Nonterminal, NonterminalId, Rules, Symbol};
@@ -53,4 +55,56 @@ pub(super) fn trimmed(mut rules: Rules) -> Rules {
 /// Which nonterminals derive the empty string.
 pub(super) fn nullable(rules: &Rules) -> Vec<bool> {
     shortest_derivations(rules).iter().map(|shortest| shortest.is_some_and(|shortest| shortest.length == 0)).collect()
+}
+
+/// The tokens that the text of each symbol can begin with and end with.
+pub(super) struct Ends {
+    /// For the tokens and then the nonterminals.
+    first: Vec<FixedBitSet>,
+    last: Vec<FixedBitSet>,
+    token_count: usize,
+}
+
+impl Ends {
+    pub fn new(rules: &Rules, token_count: usize) -> Self {
+        let nullable = nullable(rules);
+        let solve = |from_end: bool| {
+            let mut sets = vec![FixedBitSet::with_capacity(token_count); token_count + nullable.len()];
+            let mut users = vec![Vec::new(); sets.len()];
+            for (owner, body) in rules.alternatives() {
+                for step in 0..body.len() {
+                    let symbol = body[if from_end { body.len() - 1 - step } else { step }];
+                    users[slot(symbol, token_count)].push(token_count + owner.index());
+                    if !symbol.nonterminal().is_some_and(|id| nullable[id.index()]) {
+                        break;
+                    }
+                }
+            }
+            for token in 0..token_count {
+                let mut stack = vec![token];
+                while let Some(at) = stack.pop() {
+                    if !sets[at].put(token) {
+                        stack.extend(&users[at]);
+                    }
+                }
+            }
+            sets
+        };
+        Ends { first: solve(false), last: solve(true), token_count }
+    }
+
+    pub fn first(&self, symbol: Symbol) -> &FixedBitSet {
+        &self.first[slot(symbol, self.token_count)]
+    }
+
+    pub fn last(&self, symbol: Symbol) -> &FixedBitSet {
+        &self.last[slot(symbol, self.token_count)]
+    }
+}
+
+fn slot(symbol: Symbol, token_count: usize) -> usize {
+    match symbol {
+        Symbol::Token(id) => id.index(),
+        Symbol::Nonterminal(id) => token_count + id.index(),
+    }
 }

@@ -21,7 +21,7 @@ use self::vocabulary::Vocabulary;
 use super::expr::Expr;
 use super::lowering::plain_rules;
 use super::{Loaded, ReadOptions, finish, named_start};
-use crate::grammar::{NonterminalId, Symbol};
+use crate::grammar::{Grammar, NonterminalId, Symbol};
 
 pub(super) fn read(given: &[(&str, &str)], options: &ReadOptions, find: Finder) -> Result<Loaded> {
     let file_name = given[0].0;
@@ -62,7 +62,9 @@ pub(super) fn read(given: &[(&str, &str)], options: &ReadOptions, find: Finder) 
     }
     definitions.push(("EOF".into(), Expr::EMPTY));
     let rules = end_of_input::resolve(plain_rules(&definitions, start), end);
-    finish(vocabulary.tokens, rules, &parser_rules[start].place, warnings)
+    let place = &parser_rules[start].place;
+    let grammar = Grammar::new(vocabulary.tokens, rules).map_err(|error| place.error(error))?;
+    Ok(finish(&grammar, place, warnings))
 }
 
 /// The first rule that ends in `EOF` and that no other uses, or else the first of all.

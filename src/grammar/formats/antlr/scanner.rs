@@ -3,7 +3,7 @@
 use anyhow::Result;
 use regex_syntax::hir::{Class, HirKind};
 
-use crate::grammar::formats::cursor::Cursor;
+use crate::grammar::formats::cursor::{Cursor, closing};
 use crate::grammar::formats::lowering::char_set;
 use crate::grammar::pattern::CharSet;
 
@@ -172,21 +172,13 @@ impl<'a> Scanner<'a> {
             code.push(c);
             match c {
                 '\\' => code.extend(self.cursor.bump()),
-                '"' | '\'' => code.push_str(self.cursor.advance(quoted_length(self.cursor.rest(), c))),
+                '"' | '\'' => {
+                    // A quote that its line does not close is an apostrophe in prose.
+                    let line = self.cursor.rest().split('\n').next().unwrap_or_default();
+                    code.push_str(self.cursor.advance(closing(line, c).map_or(0, |offset| offset + 1)));
+                }
                 _ => {}
             }
         }
     }
-}
-
-/// The bytes up to and with the closing quote; 0 if the line has none, as after an apostrophe in prose.
-fn quoted_length(text: &str, quote: char) -> usize {
-    let mut escaped = false;
-    let mut line = text.char_indices().take_while(|&(_, c)| c != '\n');
-    let close = line.find(|&(_, c)| {
-        let closes = c == quote && !escaped;
-        escaped = c == '\\' && !escaped;
-        closes
-    });
-    close.map_or(0, |(offset, _)| offset + 1)
 }
