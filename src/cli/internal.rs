@@ -1,10 +1,38 @@
-//! `runner internal`.
+//! `runner internal`: the processes that `runner run` starts.
+
+use std::path::PathBuf;
 
 use super::Answer;
+use crate::experiment::{self, Stage};
 
 #[derive(clap::Args)]
-pub(super) struct Args {}
+pub(super) struct Args {
+    #[command(subcommand)]
+    role: Role,
+}
 
-pub(super) fn run(_args: Args) -> anyhow::Result<Answer> {
-    anyhow::bail!("`runner internal` is not built yet")
+#[derive(clap::Subcommand)]
+enum Role {
+    /// See through the job on standard input
+    Supervise,
+    /// See through the job of this Slurm task
+    Task { list: PathBuf },
+    /// Do one stage of a job
+    Work { stage: Stage, scratch: PathBuf },
+    /// Put an outside learner's query to the oracle
+    Ask { socket: PathBuf, file: Option<PathBuf> },
+}
+
+pub(super) fn run(args: Args) -> anyhow::Result<Answer> {
+    match args.role {
+        Role::Supervise => experiment::supervise()?,
+        Role::Task { list } => experiment::supervise_task(&list)?,
+        Role::Work { stage, scratch } => experiment::work(stage, &scratch)?,
+        Role::Ask { socket, file } => {
+            if !experiment::ask(&socket, file.as_deref())? {
+                return Ok(Answer::Negative);
+            }
+        }
+    }
+    Ok(Answer::Done)
 }

@@ -4,6 +4,9 @@ mod manifest;
 mod record;
 mod row;
 
+use std::fmt::Display;
+use std::fs::{File, TryLockError};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -60,7 +63,17 @@ impl Results {
         Store::new(&self.folder).grammar_path(id)
     }
 
-    pub fn write_runs_csv(&self) -> Result<()> {
+    /// Adds or replaces a planned run.
+    pub(super) fn insert(&mut self, record: Record) {
+        self.missing.retain(|id| *id != record.id);
+        self.runs.retain(|other| other.id != record.id);
+        let mut earlier = self.runs.iter().peekable();
+        let planned_before = self.manifest.runs.iter().take_while(|planned| planned.id != record.id);
+        let index = planned_before.filter(|planned| earlier.next_if(|run| run.id == planned.id).is_some()).count();
+        self.runs.insert(index, record);
+    }
+
+    pub(super) fn write_runs_csv(&self) -> Result<()> {
         files::write_atomically(&self.folder.join("runs.csv"), row::to_csv(self.rows())?)
     }
 }
@@ -74,6 +87,28 @@ pub(super) struct Store {
 impl Store {
     pub fn new(folder: &Path) -> Self {
         Store { folder: folder.to_owned() }
+    }
+
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// Takes the folder until the file is dropped or the process dies. Calls `on_wait` if another runner has it.
+    pub fn lock(&self, on_wait: impl FnOnce()) -> Result<File> {
+        let take = || -> std::io::Result<File> {
+            std::fs::create_dir_all(&self.folder)?;
+            let file = File::options().create(true).append(true).open(self.folder.join(".lock"))?;
+            match file.try_lock() {
+                Err(TryLockError::WouldBlock) => {
+                    on_wait();
+                    file.lock()?;
+                }
+                // Some cluster file systems have no locks. Every write is still atomic there.
+                Err(TryLockError::Error(_)) | Ok(()) => {}
+            }
+            Ok(file)
+        };
+        take().with_context(|| format!("cannot write to {}; choose another folder with --out", self.folder.display()))
     }
 
     pub fn manifest(&self) -> Result<Option<Manifest>> {
@@ -104,16 +139,35 @@ impl Store {
         self.folder.join(format!("grammars/{id}.json"))
     }
 
+    pub fn log_path(&self, stem: impl Display, extension: &str) -> PathBuf {
+        self.folder.join(format!("logs/{stem}.{extension}"))
+    }
+
+    /// The folder for inputs that hung or crashed the oracle.
+    pub fn faults_path(&self, id: &RunId) -> PathBuf {
+        self.folder.join(format!("faults/{id}"))
+    }
+
     fn manifest_path(&self) -> PathBuf {
         self.folder.join("manifest.json")
     }
 
-    fn record_path(&self, id: &RunId) -> PathBuf {
+    pub fn record_path(&self, id: &RunId) -> PathBuf {
         self.folder.join(format!("runs/{id}.json"))
     }
 
-    fn gamed_path(&self, grammar: &str) -> PathBuf {
+    pub fn gamed_path(&self, grammar: &str) -> PathBuf {
         self.folder.join(format!("gamed/{grammar}.json"))
+    }
+}
+
+/// Removes a file if it is there.
+pub(super) fn remove(path: &Path) -> Result<()> {
+    match std::fs::remove_file(path) {
+        Err(error) if error.kind() != ErrorKind::NotFound => {
+            Err(error).with_context(|| format!("cannot remove {}", path.display()))
+        }
+        _ => Ok(()),
     }
 }
 
@@ -134,7 +188,7 @@ fn load<T: DeserializeOwned>(path: &Path) -> Result<Option<T>> {
         return Ok(None);
     }
     let text = files::read_text(path)?;
-    let damaged = || format!("{} is damaged; `runner run` writes it again", path.display());
+    let damaged = || format!("{} is damaged; delete it and repeat `runner run`", path.display());
     let Versioned { format_version, content: () } = serde_json::from_str(&text).with_context(damaged)?;
     ensure!(
         format_version <= FORMAT_VERSION,

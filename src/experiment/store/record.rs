@@ -74,6 +74,9 @@ pub(crate) struct Record {
     pub error: Option<String>,
     /// Cut short by Ctrl-C, so the next `runner run` does it again.
     pub interrupted: bool,
+    /// The time limit, if reaching it made the run partial.
+    #[serde(default)]
+    pub exhausted_timeout_s: Option<f64>,
     pub cost: Cost,
     /// Pairs of queries spent and training examples parsed. Outside learners have none.
     pub coverage: Vec<(u64, usize)>,

@@ -1,0 +1,120 @@
+//! The stages of a job. Each runs in a fresh process, so that its time and memory are its own.
+//!
+//! A worker finds its job in a scratch folder and leaves its reply there. Standard output carries progress.
+
+mod bridge;
+mod builtin;
+mod learned;
+mod outside;
+mod progress;
+
+use std::path::Path;
+use std::process::Command;
+
+use anyhow::{Result, bail};
+use clap::ValueEnum;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::job::{Job, Task};
+use super::process::{self, MEBIBYTE};
+use super::spec::Method;
+use crate::dataset::{self, Example};
+use crate::grammar::formats::{self, ReadOptions};
+use crate::metrics::{self, Evaluation};
+use crate::oracle::interrupt;
+use crate::oracle::teacher::Budget;
+pub(crate) use bridge::ask;
+pub(super) use learned::Learned;
+
+const JOB_FILE: &str = "job.json";
+const REPLY_FILE: &str = "reply.json";
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Stage {
+    Learn,
+    Evaluate,
+    /// Build and score the gamed grammar.
+    Game,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Reply<T> {
+    pub outcome: Result<T, String>,
+    /// The worker's own high-water mark, in bytes.
+    pub peak: u64,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Scored {
+    pub evaluation: Evaluation,
+    pub parse_peak_mb: f64,
+}
+
+pub(super) fn post(job: &Job, scratch: &Path) -> Result<()> {
+    Ok(std::fs::write(scratch.join(JOB_FILE), serde_json::to_vec(job)?)?)
+}
+
+/// The worker's temporary files go to `scratch` too, so that none outlasts a kill.
+pub(super) fn command(stage: Stage, scratch: &Path) -> Command {
+    let mut command = process::internal("work");
+    let stage = stage.to_possible_value().expect("no stage is hidden");
+    command.arg(stage.get_name()).arg(scratch).env("TMPDIR", scratch);
+    command
+}
+
+/// Takes the reply, if the worker lived to give one.
+pub(super) fn collect<T: DeserializeOwned>(scratch: &Path) -> Option<Reply<T>> {
+    let path = scratch.join(REPLY_FILE);
+    let bytes = std::fs::read(&path).ok()?;
+    std::fs::remove_file(path).ok()?;
+    serde_json::from_slice(&bytes).ok()
+}
+
+pub(crate) fn work(stage: Stage, scratch: &Path) -> Result<()> {
+    process::become_worker();
+    let job: Job = serde_json::from_slice(&std::fs::read(scratch.join(JOB_FILE))?)?;
+    match stage {
+        Stage::Learn => reply(scratch, learn(&job, scratch)),
+        Stage::Evaluate => reply(scratch, evaluate(&job)),
+        Stage::Game => reply(scratch, game(&job)),
+    }
+}
+
+fn reply(scratch: &Path, outcome: Result<impl Serialize>) -> Result<()> {
+    let reply = Reply { peak: process::own_peak(), outcome: outcome.map_err(|error| format!("{error:#}")) };
+    Ok(std::fs::write(scratch.join(REPLY_FILE), serde_json::to_vec(&reply)?)?)
+}
+
+fn learn(job: &Job, scratch: &Path) -> Result<Learned> {
+    let Task::Run { id, method } = &job.task else { bail!("only a run learns") };
+    let (time, max_queries) = (Some(job.limits.timeout), job.limits.max_queries);
+    let budget = Budget { time, max_queries, interrupt: interrupt::on_ctrl_c() };
+    let examples = dataset::read(&[&job.training])?;
+    let oracle = job.oracle.open()?;
+    let attempt = match method {
+        Method::Builtin(settings) => builtin::learn(&*oracle, &examples, *settings, job.seed, budget)?,
+        Method::Outside(learner) => outside::learn(&*oracle, &examples, learner, job, budget, scratch)?,
+    };
+    attempt.store(job, id, &examples)
+}
+
+/// Scores the grammar as it was saved. The tests are first parsed with no oracle in memory.
+fn evaluate(job: &Job) -> Result<Scored> {
+    let Task::Run { id, .. } = &job.task else { bail!("only a run has a grammar to evaluate") };
+    let grammar = formats::load(&[job.store.grammar_path(id)], &ReadOptions::default())?.grammar;
+    let tests = dataset::read(&[&job.tests])?;
+    metrics::parse_all(&grammar, &texts(&tests));
+    let parse_peak_mb = process::own_peak() as f64 / MEBIBYTE;
+    let evaluation = metrics::evaluate(&grammar, &*job.oracle.open()?, &texts(&tests), job.seed)?;
+    Ok(Scored { evaluation, parse_peak_mb })
+}
+
+fn game(job: &Job) -> Result<Evaluation> {
+    let (training, tests) = (dataset::read(&[&job.training])?, dataset::read(&[&job.tests])?);
+    Ok(metrics::gamed::evaluate(&*job.oracle.open()?, &texts(&training), &texts(&tests), job.seed)?)
+}
+
+fn texts(examples: &[Example]) -> Vec<&str> {
+    examples.iter().map(AsRef::as_ref).collect()
+}
