@@ -1,0 +1,94 @@
+//! A token class on its way from a leaf of a decision tree to a lexical rule.
+
+use rayon::prelude::*;
+
+use super::corpus::{Corpus, Kind, SpellingId, variants};
+use super::scanner::Form;
+use super::search::{all, first, spread};
+use super::site::Site;
+use super::tree::{NodeId, Trees};
+use crate::grammar::automaton::Automaton;
+use crate::oracle::teacher::Stop;
+
+/// Examples in which a newcomer to a class must be able to stand for its members.
+const HOSTS: usize = 10;
+/// So many words of one letter are names, even if no letter is left to try.
+const MANY_LETTERS: usize = 12;
+
+pub(super) struct Class {
+    pub leaf: NodeId,
+    pub kind: Kind,
+    /// Sorted, and never empty.
+    pub members: Vec<SpellingId>,
+    /// Whether it holds more than a list: names and literals do, keywords and operators do not.
+    pub is_open: bool,
+    /// Members that no example shows.
+    pub guesses: Vec<String>,
+    /// Forms that no example shows, each with a text to try.
+    pub guessed_forms: Vec<(Form, String)>,
+    /// Where spellings are tried out, if it is open.
+    pub sites: Vec<Site>,
+    /// Spellings that validation found not to belong.
+    pub rejected: Vec<String>,
+    /// What it is known to hold besides its members and guesses.
+    pub learned: Option<Automaton>,
+}
+
+impl Class {
+    fn new(corpus: &Corpus, leaf: NodeId, members: Vec<SpellingId>, is_open: bool) -> Self {
+        let kind = members.iter().map(|&id| corpus.spellings[id].kind).min().unwrap_or(Kind::Symbol);
+        let (guesses, guessed_forms, sites, rejected) = Default::default();
+        Class { leaf, kind, members, is_open, guesses, guessed_forms, sites, rejected, learned: None }
+    }
+
+    /// The leaves as they stand, at no cost.
+    pub fn listed(corpus: &Corpus, trees: &Trees) -> Vec<Class> {
+        trees.leaves().into_iter().map(|leaf| Class::new(corpus, leaf, trees.members(leaf).to_vec(), false)).collect()
+    }
+
+    /// The leaves, each known to be open or not, with numbers apart from words unless they are names too.
+    pub fn examined(corpus: &Corpus, trees: &Trees) -> Result<Vec<Class>, Stop> {
+        let examine = |leaf: NodeId| {
+            let members = trees.members(leaf).to_vec();
+            let (words, others): (Vec<_>, Vec<_>) =
+                members.iter().partition(|&&id| corpus.spellings[id].kind == Kind::Word);
+            let is_open = !words.is_empty() && takes_new_words(corpus, trees, leaf, &words)?;
+            if is_open && !others.is_empty() && corpus.fits(&corpus.first_context(words[0]), "7q")? {
+                return Ok(vec![Class::new(corpus, leaf, members, true)]);
+            }
+            let are_literals = others.iter().any(|&id| corpus.spellings[id].kind != Kind::Symbol);
+            let parts = [(others, are_literals), (words, is_open)].into_iter().filter(|(part, _)| !part.is_empty());
+            Ok(parts.map(|(part, is_open)| Class::new(corpus, leaf, part, is_open)).collect())
+        };
+        let classes: Vec<Vec<Class>> = trees.leaves().into_par_iter().map(examine).collect::<Result<_, Stop>>()?;
+        Ok(classes.into_iter().flatten().collect())
+    }
+
+    pub fn has(&self, id: SpellingId) -> bool {
+        self.members.binary_search(&id).is_ok()
+    }
+
+    /// Its members and guesses.
+    pub fn texts<'a>(&'a self, corpus: &'a Corpus) -> impl Iterator<Item = &'a str> {
+        corpus.texts(&self.members).chain(self.guesses.iter().map(String::as_str))
+    }
+
+    /// Whether `text` can stand for the members throughout some of the examples.
+    pub fn admits(&self, corpus: &Corpus, text: &str) -> Result<bool, Stop> {
+        let hosts = corpus.examples.iter().filter(|example| example.iter().any(|&id| self.has(id)));
+        all(spread(hosts, HOSTS), |example| {
+            corpus.accepts(example.iter().map(|&id| if self.has(id) { text } else { corpus.text(id) }))
+        })
+    }
+}
+
+/// Whether a word that no example shows, made from a member, sifts to the same leaf.
+fn takes_new_words(corpus: &Corpus, trees: &Trees, leaf: NodeId, words: &[SpellingId]) -> Result<bool, Stop> {
+    if corpus.texts(words).filter(|text| text.len() == 1).count() >= MANY_LETTERS {
+        return Ok(true);
+    }
+    let context = corpus.first_context(words[0]);
+    let fresh = corpus.texts(words).filter_map(|word| variants(word).find(|text| corpus.id(text).is_none()));
+    let belongs = |text: &String| Ok(corpus.fits(&context, text)? && trees.sift(leaf, text)? == leaf);
+    Ok(first(spread(fresh, (1 + words.len() / 4).min(4)), belongs)?.is_some())
+}

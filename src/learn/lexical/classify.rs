@@ -1,0 +1,128 @@
+//! Token classification: exchanges members of each class throughout the examples, and refines the
+//! decision trees wherever the oracle objects.
+//!
+//! One query exchanges every segment of an example at once, so it tests hundreds of pairs of a
+//! member and a context. A rejection is bisected down to one exchange.
+
+use std::collections::VecDeque;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+use xxhash_rust::xxh3::xxh3_64_with_seed;
+
+use super::corpus::{Context, Corpus, SpellingId};
+use super::search::culprit;
+use super::tree::{Counterexample, NodeId, SMALL_LEAF, Trees};
+use crate::oracle::teacher::Stop;
+
+/// About how many queries go to exchanges that succeed, within the bounds on rounds.
+const EXCHANGE_QUERIES: usize = 500;
+const MIN_ROUNDS: usize = 3;
+const MAX_ROUNDS: usize = 12;
+/// Where names must be declared, each would get a class. Refinement stops at about half this many classes.
+const MAX_NODES: usize = 1000;
+const MAX_WIDTH: usize = 16;
+/// Rejected examples bisected at once. It is fixed, so that queries do not depend on the number of cores.
+const BISECTED_AT_ONCE: usize = 2;
+
+#[derive(Clone, Copy)]
+enum Exchange {
+    /// Each segment for another member: a different one in each round.
+    Rotate { seed: u64, round: usize },
+    /// Each segment for the representative of its class.
+    Represent,
+}
+
+pub(super) fn classify(corpus: &Corpus, trees: &mut Trees, seed: u64) -> Result<(), Stop> {
+    for root in trees.leaves() {
+        trees.split_by_first_contexts(root)?;
+    }
+    for round in 0..MAX_ROUNDS {
+        let examples = distinct_examples(corpus, trees);
+        if round >= MIN_ROUNDS && round * examples.len() >= EXCHANGE_QUERIES {
+            break;
+        }
+        sweep(corpus, trees, examples, Exchange::Rotate { seed, round })?;
+        trees.confirm_small_leaves()?;
+    }
+    // A refinement may change a representative, and with it examples that had passed.
+    while sweep(corpus, trees, distinct_examples(corpus, trees), Exchange::Represent)? {}
+    Ok(())
+}
+
+/// One example for each sequence of classes.
+fn distinct_examples(corpus: &Corpus, trees: &Trees) -> VecDeque<usize> {
+    let mut seen = FxHashSet::default();
+    let classes = |index: usize| corpus.examples[index].iter().map(|&id| trees.leaf_of(id)).collect::<Vec<NodeId>>();
+    (0..corpus.examples.len()).filter(|&index| seen.insert(classes(index))).collect()
+}
+
+/// Refines `trees` until each of the examples survives `exchange`. Returns whether they changed.
+fn sweep(corpus: &Corpus, trees: &mut Trees, mut pending: VecDeque<usize>, exchange: Exchange) -> Result<bool, Stop> {
+    let (mut width, mut changed) = (1, false);
+    while !pending.is_empty() && trees.node_count() < MAX_NODES {
+        let batch: Vec<_> = pending
+            .drain(..width.min(pending.len()))
+            .map(|index| (index, exchange.apply(corpus, trees, index)))
+            .collect();
+        let verdicts: Vec<bool> =
+            batch.par_iter().map(|(_, new)| corpus.accepts(corpus.texts(new))).collect::<Result<_, _>>()?;
+        let failed: Vec<_> = batch.iter().zip(verdicts).filter(|&(_, valid)| !valid).map(|(trial, _)| trial).collect();
+        width = if failed.is_empty() { MAX_WIDTH.min(2 * width) } else { (width / 4).max(1) };
+        failed.iter().rev().for_each(|&&(index, _)| pending.push_front(index));
+        let bisected =
+            failed.par_iter().take(BISECTED_AT_ONCE).map(|(index, new)| bisect(corpus, &corpus.examples[*index], new));
+        for counterexample in bisected.collect::<Result<Vec<_>, _>>()? {
+            changed = true;
+            let original = counterexample.accepted();
+            if matches!(exchange, Exchange::Represent) && is_clash(corpus, trees, &counterexample)? {
+                trees.isolate(original);
+            } else {
+                trees.refine(counterexample)?;
+            }
+        }
+    }
+    Ok(changed)
+}
+
+impl Exchange {
+    fn apply(self, corpus: &Corpus, trees: &Trees, example: usize) -> Vec<SpellingId> {
+        let mut representatives = vec![None; trees.node_count()];
+        let exchange = |(position, &id): (usize, &SpellingId)| {
+            let leaf = trees.leaf_of(id);
+            let members = trees.members(leaf);
+            let Exchange::Rotate { seed, round } = self else {
+                return *representatives[leaf].get_or_insert_with(|| corpus.representative(members).unwrap_or(id));
+            };
+            let place = ((example as u64) << 32 | position as u64).to_le_bytes();
+            let draw = (xxh3_64_with_seed(&place, seed) >> 40) as usize + round;
+            // Half the draws go to the commonest members, where the keywords are.
+            let pool = if draw % 2 == 0 { members.len().min(SMALL_LEAF) } else { members.len() };
+            let index = if members.len() > SMALL_LEAF { draw / 2 % pool } else { draw % pool };
+            if members[index] == id { members[(index + 1) % members.len()] } else { members[index] }
+        };
+        corpus.examples[example].iter().enumerate().map(exchange).collect()
+    }
+}
+
+/// `old` is valid and `new` is not.
+fn bisect(corpus: &Corpus, old: &[SpellingId], new: &[SpellingId]) -> Result<Counterexample, Stop> {
+    let changes: Vec<usize> = (0..old.len()).filter(|&position| old[position] != new[position]).collect();
+    let mixed = |cut: usize| [&new[..cut], &old[cut..]].concat();
+    let hole = changes[culprit(changes.len(), |count| corpus.accepts(corpus.texts(&mixed(changes[count]))))?];
+    Ok(Counterexample { context: Context { segments: mixed(hole), hole }, rejected: new[hole] })
+}
+
+/// Whether the representative is rejected only because it is already in use, as a second key or label
+/// of the same name is. No other representative would fare better.
+fn is_clash(corpus: &Corpus, trees: &Trees, counterexample: &Counterexample) -> Result<bool, Stop> {
+    let Counterexample { context, rejected } = counterexample;
+    let members = trees.members(trees.leaf_of(counterexample.accepted()));
+    let unused = members.iter().rev().find(|member| !context.segments.contains(member) && *member != rejected);
+    match unused {
+        Some(&other) if members.contains(rejected) && context.segments.contains(rejected) => {
+            corpus.fits(context, corpus.text(other))
+        }
+        _ => Ok(false),
+    }
+}

@@ -1,0 +1,122 @@
+//! Gives each class an automaton: by L* if it is open, and in any letter case if keywords allow that.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use super::class::Class;
+use super::corpus::{Corpus, Kind};
+use super::lstar::{self, Block, Task};
+use super::scanner::{Form, Part};
+use super::shapes::{Quote, compile, nothing, one_of};
+use super::site::{Membership, Surveyor};
+use super::tree::Trees;
+use super::{guesses, search};
+use crate::grammar::pattern::Pattern;
+use crate::oracle::teacher::Stop;
+
+/// Gives each open class its sites: the contexts that part it from other open classes, or else any good one.
+pub(super) fn find_sites(
+    corpus: &Corpus,
+    trees: &Trees,
+    surveyor: &Surveyor,
+    classes: &mut [Class],
+) -> Result<(), Stop> {
+    let open: Vec<_> =
+        classes.iter().filter(|class| class.is_open).map(|class| (class.leaf, class.members[0])).collect();
+    classes.par_iter_mut().filter(|class| class.is_open).try_for_each(|class| {
+        let partings = open.iter().filter_map(|&(leaf, rival)| Some((trees.parting(class.leaf, leaf)?, rival)));
+        let partings: BTreeMap<_, _> = partings.map(|((node, context), rival)| (node, (context, rival))).collect();
+        for (context, rival) in partings.into_values() {
+            class.sites.push(surveyor.site_against(context.clone(), corpus.text(rival))?);
+        }
+        if class.sites.is_empty() {
+            class.sites.push(surveyor.site_of(&class.members)?);
+        }
+        Ok(())
+    })
+}
+
+pub(super) struct Generalizer<'a> {
+    pub corpus: &'a Corpus<'a>,
+    /// The keywords and reserved words, which no open class needs to exclude.
+    pub outranking: FxHashSet<String>,
+    pub probe: bool,
+    pub seed: u64,
+}
+
+impl Generalizer<'_> {
+    /// Learns the automaton of an open class: one for each style of quotation in it, or else just one.
+    pub fn learn(&self, class: &mut Class) -> Result<(), Stop> {
+        let seen =
+            class.members.iter().map(|&id| &self.corpus.spellings[id]).map(|seen| (&seen.form, seen.text.as_str()));
+        let mut seen: Vec<(&Form, &str)> = seen.collect();
+        seen.sort_by_key(|&(_, text)| text.len());
+        let mut groups = BTreeMap::<Option<Quote>, Vec<(&Form, &str)>>::new();
+        for (form, text) in seen.into_iter().chain(class.guessed_forms.iter().map(|(form, text)| (form, text.as_str())))
+        {
+            let quote = form.iter().find_map(|part| if let Part::Quoted(quote) = part { Some(*quote) } else { None });
+            groups.entry(quote).or_default().push((form, text));
+        }
+        let learn_group = |(quote, group): (Option<Quote>, Vec<(&Form, &str)>)| {
+            // Words first: where their shape covers the numbers too, it is the simpler one.
+            let mut by_form = group.clone();
+            by_form.sort_by_key(|&(form, _)| form.as_slice() != [Part::Word]);
+            let mut shape = nothing();
+            for (form, text) in by_form {
+                if !shape.accepts(text) {
+                    shape = shape.union(&self.corpus.layout.shape(form));
+                }
+            }
+            let mut words: Vec<String> = group.iter().map(|&(_, text)| text.to_owned()).collect();
+            let explored = explored_blocks(if quote.is_some() { Kind::Quoted } else { class.kind }, &words);
+            if self.probe {
+                words.extend(guesses::literals(self.corpus, class.kind, quote));
+            }
+            let mut membership = Membership::new(self.corpus, &class.sites, &self.outranking);
+            membership.assume(self.corpus.texts(&class.members));
+            class.rejected.iter().try_for_each(|text| membership.holds(text).map(drop))?;
+            lstar::learn(&Task { shape: &shape, words: &words, explored: &explored, seed: self.seed }, &mut membership)
+        };
+        let automata: Vec<_> = groups.into_par_iter().map(learn_group).collect::<Result<_, _>>()?;
+        class.learned = automata.into_iter().reduce(|all, one| all.union(&one));
+        Ok(())
+    }
+}
+
+fn explored_blocks(kind: Kind, seen: &[String]) -> Vec<Block> {
+    let digits = [Block::Digit, Block::Zero];
+    let word = [Block::Lower, Block::Upper, Block::Digit, Block::Zero, Block::Underscore, Block::Punctuation];
+    let blank = [Block::Whitespace(' '), Block::Whitespace('\t')];
+    match kind {
+        Kind::Number => digits.to_vec(),
+        Kind::Quoted => [&word[..], &blank, &[Block::Unicode, Block::Whitespace('\n')]].concat(),
+        Kind::Blank => blank.to_vec(),
+        // Samples would otherwise be full of names in scripts that the examples never use.
+        _ if seen.iter().all(|text| text.is_ascii()) => word.to_vec(),
+        _ => [&word[..], &[Block::Unicode]].concat(),
+    }
+}
+
+/// Lets a class of keywords be written in any case, if they are still those keywords in a mixed one.
+pub(super) fn ignore_case(corpus: &Corpus, trees: &Trees, class: &mut Class) -> Result<(), Stop> {
+    let mixed = |word: &str| -> String {
+        let flip = |c: char| if c.is_ascii_lowercase() { c.to_ascii_uppercase() } else { c.to_ascii_lowercase() };
+        word.chars()
+            .enumerate()
+            .map(|(index, c)| if index % 2 == word.len().min(2) - 1 { flip(c) } else { c })
+            .collect()
+    };
+    let context = corpus.first_context(class.members[0]);
+    let is_same_keyword = |word: &&str| {
+        let other = mixed(word);
+        Ok(other != *word && corpus.fits(&context, &other)? && trees.sift(class.leaf, &other)? == class.leaf)
+    };
+    if search::all(class.texts(corpus), is_same_keyword)? {
+        let any_case = |c: char| one_of(&String::from_iter([c.to_ascii_lowercase(), c.to_ascii_uppercase()]));
+        let words = class.texts(corpus).map(|word| Pattern::Sequence(word.chars().map(any_case).collect()));
+        class.learned = Some(compile(&Pattern::Choice(words.collect())));
+    }
+    Ok(())
+}

@@ -1,0 +1,81 @@
+//! Texts that the examples may never show and that are worth a query. None is believed unasked.
+
+use std::collections::BTreeSet;
+
+use super::corpus::{Corpus, Kind};
+use super::shapes::Quote;
+
+const NUMBERS: [&str; 16] = [
+    "0", "10", "0.5", "1.25", "00", "017", "1e5", "1e-5", "1.5e5", "1.5e-5", "1.5e+5", "0x1f", "0xa0", "0b10", "0o17",
+    "1_000",
+];
+const SUFFIXED: [(&str, &[&str]); 4] = [
+    ("1", &["u", "l", "ul", "ll", "ull", "llu", "f", "d"]),
+    ("0", &["u", "l", "ul", "ll", "ull", "f", "d"]),
+    ("1.5", &["f", "d", "l", "e5f"]),
+    ("0x1f", &["u", "l", "ul", "ull", "_ff"]),
+];
+const ESCAPES: [&str; 15] = [
+    "\\n", "\\t", "\\r", "\\\\", "\\\"", "\\'", "\\/", "\\0", "\\b", "\\f", "\\v", "\\x1b", "\\033", "\\u00e9",
+    "\\u{e9}",
+];
+/// The commonest words with a digit in them are tried as suffixes of numbers.
+const WORDS_AS_SUFFIXES: usize = 8;
+const MAX_WORDS_FROM_TEXT: usize = 3000;
+
+/// Other shapes of number, or other contents for `quote`.
+pub(super) fn literals(corpus: &Corpus, kind: Kind, quote: Option<Quote>) -> Vec<String> {
+    if let Some(quote) = quote {
+        let contents = ["a", "", "ab"].into_iter().chain(ESCAPES);
+        let inside_closer = quote.has_long_marks().then(|| format!("{}a", &quote.close[..1]));
+        return contents.chain(inside_closer.as_deref()).map(|content| quote.around(content)).collect();
+    }
+    if kind != Kind::Number {
+        return Vec::new();
+    }
+    let mut texts: Vec<String> = NUMBERS.map(String::from).into();
+    // Where spaces matter the examples are short, and nothing can be asked in bulk.
+    if !corpus.layout.spaces_matter() {
+        texts.extend(
+            SUFFIXED.iter().flat_map(|(stem, suffixes)| suffixes.iter().map(move |suffix| format!("{stem}{suffix}"))),
+        );
+        let words = corpus.spellings.iter().filter(|spelling| spelling.kind == Kind::Word).map(|word| &word.text);
+        let sized = words.filter(|word| word.len() <= 4 && word.ends_with(|c: char| c.is_ascii_digit()));
+        texts.extend(
+            sized.take(WORDS_AS_SUFFIXES).flat_map(|word| ["1", "0", "1_", "1.5"].map(|stem| format!("{stem}{word}"))),
+        );
+    }
+    texts
+}
+
+/// Punctuation in the patterns that operators follow: alone, doubled, before `=`, and as arrows.
+pub(super) fn operators() -> Vec<String> {
+    let mut texts: Vec<String> =
+        "+-*/%^&|<>=!~".chars().flat_map(|c| [format!("{c}"), format!("{c}{c}"), format!("{c}=")]).collect();
+    texts.extend(
+        [
+            "<<=", ">>=", ">>>", ">>>=", "**=", "//=", "&&=", "||=", "===", "!==", "<>", "<=>", "->", "=>", "..",
+            "..=", "??",
+        ]
+        .map(String::from),
+    );
+    texts.dedup();
+    texts
+}
+
+/// Every word of one or two small letters. A random name is that short often enough to hit a keyword.
+pub(super) fn short_words() -> Vec<String> {
+    let pairs = ('a'..='z').flat_map(|first| ('a'..='z').map(move |second| String::from_iter([first, second])));
+    ('a'..='z').map(String::from).chain(pairs).collect()
+}
+
+/// The words that names, quotations and comments are made of, in small letters.
+pub(super) fn words_in(examples: &[&str]) -> Vec<String> {
+    let mut words = BTreeSet::new();
+    for run in examples.iter().flat_map(|text| text.split(|c: char| !c.is_ascii_alphabetic())) {
+        let humps = run.as_bytes().chunk_by(|left, right| !(left.is_ascii_lowercase() && right.is_ascii_uppercase()));
+        let humps = humps.filter(|hump| (3..=12).contains(&hump.len()));
+        words.extend(humps.map(|hump| (hump.len(), String::from_utf8_lossy(hump).to_ascii_lowercase())));
+    }
+    words.into_iter().map(|(_, word)| word).take(MAX_WORDS_FROM_TEXT).collect()
+}

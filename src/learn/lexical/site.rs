@@ -1,0 +1,234 @@
+//! Places to try out spellings: many in one query where a stretch of the program can be repeated.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::corpus::{Context, Corpus, SpellingId};
+use super::search::{all, culprit, first};
+use super::shapes::BRACKETS;
+use super::tree::Trees;
+use crate::grammar::TokenId;
+use crate::learn::Sentence;
+use crate::learn::brackets::Brackets;
+use crate::learn::forest::Forest;
+use crate::oracle::teacher::Stop;
+
+/// Spellings in one query. Parsers limit nesting and the length of lists, so it is modest.
+const WIDTH: usize = 32;
+const MAX_REPEATED_SEGMENTS: usize = 24;
+const REPEATS_TRIED: usize = 5;
+const PLACES_TRIED: usize = 8;
+/// A context is shrunk if it is twice this long. Going further would cost more queries than it saves time.
+const SHORT_CONTEXT: usize = 60;
+
+/// A context, and a stretch of it around the hole that can be there up to `width` times.
+#[derive(Clone)]
+pub(super) struct Site {
+    context: Context,
+    repeated: std::ops::Range<usize>,
+    width: usize,
+}
+
+impl Site {
+    fn accepts(&self, corpus: &Corpus, texts: &[&str]) -> Result<bool, Stop> {
+        let Context { segments, hole } = &self.context;
+        let (before, after) = (&segments[self.repeated.start..*hole], &segments[hole + 1..self.repeated.end]);
+        all(texts.chunks(self.width), |chunk| {
+            let copies = chunk.iter().flat_map(|&text| corpus.texts(before).chain([text]).chain(corpus.texts(after)));
+            let (head, tail) = (&segments[..self.repeated.start], &segments[self.repeated.end..]);
+            corpus.accepts(corpus.texts(head).chain(copies).chain(corpus.texts(tail)))
+        })
+    }
+}
+
+/// Finds sites, once the classes are settled.
+pub(super) struct Surveyor<'a> {
+    corpus: &'a Corpus<'a>,
+    /// By spelling: the representative of its class.
+    canonical: Vec<SpellingId>,
+    neighbours: FxHashSet<[SpellingId; 2]>,
+    brackets: Brackets,
+}
+
+impl<'a> Surveyor<'a> {
+    pub fn new(corpus: &'a Corpus<'a>, trees: &Trees) -> Self {
+        let mut canonical = vec![0; corpus.spellings.len()];
+        for members in trees.leaves().into_iter().map(|leaf| trees.members(leaf)) {
+            let representative = corpus.representative(members).unwrap_or_default();
+            members.iter().for_each(|&id| canonical[id] = representative);
+        }
+        let pairs = corpus.examples.iter().flat_map(|example| example.windows(2));
+        let neighbours = pairs.map(|pair| [canonical[pair[0]], canonical[pair[1]]]).collect();
+        let token = |text| corpus.id(text).map(|id| TokenId(id as u32));
+        let candidates = BRACKETS.into_iter().filter_map(|(open, close)| token(open).zip(token(close)));
+        let examples: Vec<Sentence> = corpus.examples.iter().map(|example| sentence(example.iter().copied())).collect();
+        Surveyor { corpus, canonical, neighbours, brackets: Brackets::balanced_in(candidates, &examples) }
+    }
+
+    /// A site where one of `members` occurs: if possible one that repeats, and does not take just anything.
+    pub fn site_of(&self, members: &[SpellingId]) -> Result<Site, Stop> {
+        let mut surroundings = FxHashSet::default();
+        let mut is_new = |example: &[SpellingId], hole: usize| {
+            let class = |index: usize| example.get(index).map(|&id| self.canonical[id]);
+            surroundings.insert([class(hole.wrapping_sub(1)), class(hole + 1)])
+        };
+        let places =
+            self.corpus.examples.iter().flat_map(|example| (0..example.len()).map(move |hole| (example, hole)));
+        let places =
+            places.filter(|&(example, hole)| members.binary_search(&example[hole]).is_ok() && is_new(example, hole));
+        let mut fallback = None;
+        for (example, hole) in places.take(PLACES_TRIED) {
+            let context = Context { segments: example.clone(), hole };
+            let text = self.corpus.text(example[hole]);
+            if self.corpus.fits(&context, &self.corpus.join([text, "=", ",", "=", text]))? {
+                continue;
+            }
+            let site = self.repeat(context, None)?;
+            if site.width > 1 {
+                return self.shorten(site, None);
+            }
+            fallback.get_or_insert(site);
+        }
+        fallback.map_or_else(|| self.repeat(self.corpus.first_context(members[0]), None), Ok)
+    }
+
+    /// A site made from `context` that still rejects `rejected`.
+    pub fn site_against(&self, context: Context, rejected: &str) -> Result<Site, Stop> {
+        self.shorten(self.repeat(context, Some(rejected))?, Some(rejected))
+    }
+
+    fn repeat(&self, context: Context, rejected: Option<&str>) -> Result<Site, Stop> {
+        let Context { segments, hole } = &context;
+        let spans = (1..=MAX_REPEATED_SEGMENTS).flat_map(|length| {
+            let starts = (hole + 1).saturating_sub(length)..=*hole;
+            starts.map(move |start| start..start + length).filter(|span| span.end <= segments.len())
+        });
+        let plausible = spans.filter(|span| {
+            self.neighbours.contains(&[self.canonical[segments[span.end - 1]], self.canonical[segments[span.start]]])
+                && self.brackets.is_balanced(&sentence(segments[span.clone()].iter().copied()))
+        });
+        let sites =
+            plausible.take(REPEATS_TRIED).map(|repeated| Site { context: context.clone(), repeated, width: WIDTH });
+        let member = self.corpus.text(segments[*hole]);
+        let found = first(sites, |site| {
+            // Every copy must be as strict as the original.
+            let is_strict = |bad| all([[member, bad], [bad, member]], |pair| Ok(!site.accepts(self.corpus, pair)?));
+            Ok(site.accepts(self.corpus, &[member; WIDTH])? && rejected.map_or(Ok(true), is_strict)?)
+        })?;
+        Ok(found.unwrap_or_else(|| Site { repeated: *hole..hole + 1, width: 1, context: context.clone() }))
+    }
+
+    /// Descends the decomposition forest from a long site to a short one that judges alike.
+    fn shorten(&self, site: Site, rejected: Option<&str>) -> Result<Site, Stop> {
+        let Context { segments, hole } = &site.context;
+        if segments.len() < 2 * SHORT_CONTEXT {
+            return Ok(site);
+        }
+        let (member, marker) = (segments[*hole], TokenId(self.canonical.len() as u32));
+        let context = |tokens: &[TokenId]| {
+            let hole = tokens.iter().position(|&token| token == marker)?;
+            let segments = tokens.iter().map(|&token| if token == marker { member } else { token.index() }).collect();
+            Some(Context { segments, hole })
+        };
+        let wanted = |tokens: &[TokenId]| {
+            let Some(context) = context(tokens).filter(|_| tokens.len() >= SHORT_CONTEXT) else { return Ok(false) };
+            Ok(self.corpus.fits(&context, self.corpus.text(member))?
+                && all(rejected, |bad| Ok(!self.corpus.fits(&context, bad)?))?)
+        };
+        let plain = sentence(segments.iter().map(|&id| self.canonical[id]));
+        let mut root = plain.clone();
+        root[*hole] = marker;
+        let path = Forest::new(&[plain, root.clone()], &self.brackets, None).descend(&root, &wanted)?;
+        let Some(short) = path[1..].last().and_then(|tokens| context(tokens)) else { return Ok(site) };
+        let short = self.repeat(short, rejected)?;
+        Ok(if short.width >= site.width { short } else { site })
+    }
+}
+
+fn sentence(ids: impl Iterator<Item = SpellingId>) -> Sentence {
+    ids.map(|id| TokenId(id as u32)).collect()
+}
+
+/// The token oracle of one class: a text belongs if every site of the class takes it.
+pub(super) struct Membership<'a> {
+    corpus: &'a Corpus<'a>,
+    sites: &'a [Site],
+    /// Texts that another token outranks this one on, so that they may as well belong.
+    outranked: &'a FxHashSet<String>,
+    known: FxHashMap<String, bool>,
+    /// In the order they were found.
+    pub rejected: Vec<String>,
+    /// Questions put to the oracle, whether or not its cache held the answer.
+    pub questions: usize,
+}
+
+impl<'a> Membership<'a> {
+    pub fn new(corpus: &'a Corpus<'a>, sites: &'a [Site], outranked: &'a FxHashSet<String>) -> Self {
+        Membership { corpus, sites, outranked, known: FxHashMap::default(), rejected: Vec::new(), questions: 0 }
+    }
+
+    /// How many texts one question can hold.
+    pub fn width(&self) -> usize {
+        self.sites.iter().map(|site| site.width).min().unwrap_or(1)
+    }
+
+    pub fn assume<'s>(&mut self, members: impl Iterator<Item = &'s str>) {
+        self.known.extend(members.map(|text| (text.to_owned(), true)));
+    }
+
+    pub fn holds(&mut self, text: &str) -> Result<bool, Stop> {
+        Ok(self.first_rejected(&[text])?.is_none())
+    }
+
+    /// The index of the first of `texts` that does not belong. It is cheap when all do.
+    pub fn first_rejected<S: AsRef<str>>(&mut self, texts: &[S]) -> Result<Option<usize>, Stop> {
+        let known =
+            |text: &str| self.known.get(text).copied().or_else(|| self.outranked.contains(text).then_some(true));
+        let known_bad = texts.iter().position(|text| known(text.as_ref()) == Some(false));
+        let open: Vec<usize> =
+            (0..known_bad.unwrap_or(texts.len())).filter(|&at| known(texts[at].as_ref()).is_none()).collect();
+        for indices in open.chunks(self.width()) {
+            let batch: Vec<&str> = indices.iter().map(|&index| texts[index].as_ref()).collect();
+            if self.ask(&batch)? {
+                continue;
+            }
+            let mut passed = 0;
+            let found = culprit(batch.len(), |count| {
+                let valid = self.ask(&batch[passed..count])?;
+                passed = if valid { count } else { passed };
+                Ok(valid)
+            })?;
+            // Texts that belong may still clash with each other.
+            if batch.len() == 1 || !self.ask(&batch[found..=found])? {
+                self.known.insert(batch[found].to_owned(), false);
+                self.rejected.push(batch[found].to_owned());
+                return Ok(Some(indices[found]));
+            }
+            return self.first_rejected(texts);
+        }
+        Ok(known_bad)
+    }
+
+    /// Which of `texts` belong. After `patience` rejections in a row the rest are taken not to.
+    pub fn sort_out(&mut self, texts: &[String], patience: usize) -> Result<Vec<bool>, Stop> {
+        let (mut verdicts, mut misses, mut stride) = (Vec::new(), 0, 1);
+        while verdicts.len() < texts.len() && misses < patience {
+            let batch = &texts[verdicts.len()..texts.len().min(verdicts.len() + stride)];
+            let rejected = self.first_rejected(batch)?;
+            let passed = rejected.unwrap_or(batch.len());
+            verdicts.extend(std::iter::repeat_n(true, passed).chain(rejected.map(|_| false)));
+            misses = if passed > 0 { 0 } else { misses } + usize::from(rejected.is_some());
+            stride = if rejected.is_some() { 1 } else { WIDTH };
+        }
+        verdicts.resize(texts.len(), false);
+        Ok(verdicts)
+    }
+
+    fn ask(&mut self, texts: &[&str]) -> Result<bool, Stop> {
+        self.questions += 1;
+        let valid = all(self.sites, |site| site.accepts(self.corpus, texts))?;
+        if valid {
+            self.assume(texts.iter().copied());
+        }
+        Ok(valid)
+    }
+}

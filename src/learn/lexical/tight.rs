@@ -1,0 +1,118 @@
+//! Segmentation where spaces matter, so that a space cannot test a boundary.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::corpus::variants;
+use super::scanner::{Layout, Part, Segment, rewrite};
+use super::search::{all, first, spread};
+use super::shapes::BRACKETS;
+use crate::oracle::teacher::{Stop, Teacher};
+
+const SAMPLE: usize = 8;
+
+type Scanned<'a> = Vec<(&'a str, Vec<Segment>)>;
+
+pub(super) fn refine(teacher: &Teacher, examples: &[&str], layout: &mut Layout) -> Result<(), Stop> {
+    let scan = |layout: &Layout| -> Scanned {
+        let scanner = layout.scanner();
+        examples.iter().map(|&text| (text, scanner.scan(text))).collect()
+    };
+    absorb_letter_like_punctuation(teacher, &scan(layout), layout)?;
+    let scanned = scan(layout);
+    join_signs(&scanned, layout);
+    join_tags(teacher, &scanned, layout)
+}
+
+/// Punctuation is part of words if a letter can stand for it, and it can be repeated, wherever it occurs.
+/// Free text such as the path of a URL then becomes one token.
+fn absorb_letter_like_punctuation(teacher: &Teacher, scanned: &Scanned, layout: &mut Layout) -> Result<(), Stop> {
+    let symbols = scanned.iter().flat_map(|(_, segments)| segments).filter_map(Segment::symbol);
+    let seen: BTreeSet<char> = symbols.flat_map(str::chars).filter(char::is_ascii_punctuation).collect();
+    let mut absorbed = Vec::new();
+    for &c in &seen {
+        let mark = c.to_string();
+        let replaced = |by: String| {
+            let change = |segment: &Segment| (segment.symbol() == Some(&mark)).then(|| by.clone());
+            spread(scanned.iter().filter_map(|(text, segments)| rewrite(text, segments, change)), SAMPLE)
+        };
+        let trials = [replaced(format!("{c}{c}q{c}{c}")), replaced("q".into())].concat();
+        if !trials.is_empty() && all(&trials, |text| teacher.accepts(text))? {
+            absorbed.push(c);
+        }
+    }
+    if !absorbed.is_empty() {
+        let is_quote = |c: char| layout.quotes.iter().any(|quote| quote.open.starts_with(c));
+        let unseen = ('!'..='~').filter(|&c| c.is_ascii_punctuation() && !seen.contains(&c) && !is_quote(c));
+        absorbed.extend(unseen);
+        layout.word_characters.extend(absorbed);
+    }
+    Ok(())
+}
+
+/// A minus before a number is its sign, unless one ever follows an operand.
+fn join_signs(scanned: &Scanned, layout: &mut Layout) {
+    let follows_operand = |before: &str| {
+        before.ends_with(char::is_alphanumeric) || BRACKETS.iter().any(|(_, close)| before.ends_with(close))
+    };
+    let mut minuses = scanned.iter().flat_map(|(text, segments)| {
+        let signs = segments.windows(2).filter(|pair| pair[0].symbol() == Some("-") && pair[1].is(&Part::Number));
+        signs.map(|pair| &text[..pair[0].range.start])
+    });
+    if !minuses.any(follows_operand) {
+        layout.joins.insert((vec![Part::Text("-".into())], Part::Number));
+    }
+}
+
+/// A word after punctuation, in its example.
+struct Place<'a> {
+    before: &'a str,
+    word: &'a str,
+    after: &'a str,
+}
+
+impl Place<'_> {
+    fn takes(&self, teacher: &Teacher, word: &str) -> Result<bool, Stop> {
+        teacher.accepts(&[self.before, word, self.after].concat())
+    }
+
+    fn is_free(&self, teacher: &Teacher) -> Result<bool, Stop> {
+        variants(self.word).next().map_or(Ok(false), |other| self.takes(teacher, &other))
+    }
+}
+
+/// Words that are fixed after some punctuation but ordinary text elsewhere, as the tag in `<b>b</b>`
+/// is, join that punctuation. As keywords they would be lost to the text.
+fn join_tags(teacher: &Teacher, scanned: &Scanned, layout: &mut Layout) -> Result<(), Stop> {
+    let mut places = BTreeMap::<&str, Vec<Place>>::new();
+    for (text, segments) in scanned {
+        for pair in segments.windows(2).filter(|pair| pair[1].is(&Part::Word)) {
+            let range = pair[1].range.clone();
+            let place = Place { before: &text[..range.start], after: &text[range.end..], word: &text[range] };
+            places.entry(pair[0].symbol().unwrap_or_default()).or_default().push(place);
+        }
+    }
+    let (mut free, mut fixed) = (None, Vec::new());
+    for (&mark, places) in &places {
+        match first(spread(places, SAMPLE / 2), |place| place.is_free(teacher))? {
+            Some(place) => free = free.or(Some(place)),
+            None if mark.starts_with(|c: char| c.is_ascii_punctuation()) => fixed.push(places),
+            None => {}
+        }
+    }
+    let Some(free) = free else { return Ok(()) };
+    for places in fixed {
+        if all(spread(places, 2), |place| free.takes(teacher, place.word))? {
+            let before = places[0].before;
+            let marks = (1..=2).filter_map(|length| before.get(before.len().checked_sub(length)?..));
+            let is_common = |mark: &&str| {
+                mark.chars().all(|c| c.is_ascii_punctuation())
+                    && places.iter().all(|place| place.before.ends_with(mark))
+            };
+            if let Some(mark) = marks.rev().find(is_common) {
+                layout.operators.insert(mark.into());
+                layout.joins.insert((vec![Part::Text(mark.into())], Part::Word));
+            }
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,283 @@
+//! The decision trees of token classes. An inner node holds a context, and parts the spellings that
+//! are valid in it from those that are not. A leaf is a class.
+//!
+//! Splitting a leaf of thousands of names would cost a query for each, so there a few of each look
+//! answer for the rest. One that was misplaced is sifted properly when a counterexample exposes it.
+
+use rayon::prelude::*;
+use rustc_hash::FxHashMap;
+
+use super::corpus::{Context, Corpus, Kind, SpellingId};
+use crate::oracle::teacher::Stop;
+
+/// A leaf with more members than this is split by presumption.
+pub(super) const SMALL_LEAF: usize = 64;
+
+pub(super) type NodeId = usize;
+
+enum Node {
+    /// Sorted, and so commonest first. It may be empty.
+    Leaf(Vec<SpellingId>),
+    Test {
+        context: Context,
+        accepted: NodeId,
+        rejected: NodeId,
+    },
+}
+
+/// A context that tells two members of one class apart.
+pub(super) struct Counterexample {
+    /// Its hole holds the member that it accepts.
+    pub context: Context,
+    pub rejected: SpellingId,
+}
+
+impl Counterexample {
+    pub fn accepted(&self) -> SpellingId {
+        self.context.segments[self.context.hole]
+    }
+}
+
+/// One tree for each kind of spelling. Brackets stand alone.
+pub(super) struct Trees<'a> {
+    corpus: &'a Corpus<'a>,
+    nodes: Vec<Node>,
+    parents: Vec<Option<NodeId>>,
+    leaf_of: Vec<NodeId>,
+}
+
+impl<'a> Trees<'a> {
+    pub fn new(corpus: &'a Corpus<'a>) -> Self {
+        let mut groups = std::collections::BTreeMap::<_, Vec<SpellingId>>::new();
+        for (id, spelling) in corpus.spellings.iter().enumerate() {
+            // Where spaces matter, a name may well begin with a digit.
+            let is_word = corpus.layout.spaces_matter() && spelling.kind == Kind::Number;
+            let kind = if is_word { Kind::Word } else { spelling.kind };
+            let stands_alone = spelling.is_bracket() || spelling.text == "\n";
+            groups.entry((kind, stands_alone.then_some(id))).or_default().push(id);
+        }
+        let leaf_of = vec![0; corpus.spellings.len()];
+        let mut trees = Trees { corpus, nodes: Vec::new(), parents: Vec::new(), leaf_of };
+        for members in groups.into_values() {
+            trees.add_leaf(None, members);
+        }
+        trees
+    }
+
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn leaf_of(&self, id: SpellingId) -> NodeId {
+        self.leaf_of[id]
+    }
+
+    pub fn members(&self, node: NodeId) -> &[SpellingId] {
+        match &self.nodes[node] {
+            Node::Leaf(members) => members,
+            Node::Test { .. } => &[],
+        }
+    }
+
+    /// The leaves that have members. Of two in one tree, the one that their parting context accepts is first.
+    pub fn leaves(&self) -> Vec<NodeId> {
+        let mut stack: Vec<NodeId> = (0..self.nodes.len()).rev().filter(|&node| self.parents[node].is_none()).collect();
+        let mut leaves = Vec::new();
+        while let Some(node) = stack.pop() {
+            match &self.nodes[node] {
+                Node::Leaf(members) => leaves.extend((!members.is_empty()).then_some(node)),
+                Node::Test { accepted, rejected, .. } => stack.extend([*rejected, *accepted]),
+            }
+        }
+        leaves
+    }
+
+    fn ancestry(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        std::iter::successors(Some(node), |&node| self.parents[node])
+    }
+
+    /// The context that accepts the members of `ours` and rejects those of `theirs`, if one parts them so.
+    pub fn parting(&self, ours: NodeId, theirs: NodeId) -> Option<(NodeId, &Context)> {
+        let is_under = |leaf, node| self.ancestry(leaf).any(|ancestor| ancestor == node);
+        self.ancestry(ours).find_map(|node| match &self.nodes[node] {
+            Node::Test { context, accepted, rejected } if is_under(ours, *accepted) && is_under(theirs, *rejected) => {
+                Some((node, context))
+            }
+            _ => None,
+        })
+    }
+
+    /// The leaf that `text` reaches in the tree that holds `near`.
+    pub fn sift(&self, near: NodeId, text: &str) -> Result<NodeId, Stop> {
+        let mut node = self.ancestry(near).last().unwrap_or(near);
+        while let Node::Test { context, accepted, rejected } = &self.nodes[node] {
+            node = if self.corpus.fits(context, text)? { *accepted } else { *rejected };
+        }
+        Ok(node)
+    }
+
+    /// Splits each small leaf under `node` by the context of its commonest member, for as long as that splits it.
+    pub fn split_by_first_contexts(&mut self, node: NodeId) -> Result<(), Stop> {
+        let mut pending = vec![node];
+        while let Some(leaf) = pending.pop() {
+            if let members @ [commonest, _, ..] = self.members(leaf)
+                && members.len() <= SMALL_LEAF
+            {
+                let context = self.corpus.first_context(*commonest);
+                let verdicts = self.ask(&context, members)?;
+                pending.extend(self.split(leaf, context, &verdicts).into_iter().flatten());
+            }
+        }
+        Ok(())
+    }
+
+    /// Makes sure that the two spellings of `counterexample` are in different classes.
+    pub fn refine(&mut self, counterexample: Counterexample) -> Result<(), Stop> {
+        let pair = [(counterexample.accepted(), true), (counterexample.rejected, false)];
+        let (leaf, context) = (self.leaf_of[pair[0].0], counterexample.context);
+        if self.leaf_of[pair[1].0] != leaf {
+            return Ok(());
+        }
+        let members = self.members(leaf);
+        let verdicts = if members.len() <= SMALL_LEAF {
+            self.ask(&context, members)?
+        } else {
+            let mut votes = Votes { corpus: self.corpus, context: &context, members, by_look: FxHashMap::default() };
+            for (id, verdict) in pair {
+                if votes.presumed(id)? != verdict {
+                    let home = self.sift(leaf, self.corpus.text(id))?;
+                    if home != leaf {
+                        return self.rehouse(id, home);
+                    }
+                }
+            }
+            let known = |id| pair.iter().find(|&&(known, _)| known == id).map(|&(_, verdict)| Ok(verdict));
+            members.iter().map(|&id| known(id).unwrap_or_else(|| votes.presumed(id))).collect::<Result<_, _>>()?
+        };
+        self.split(leaf, context, &verdicts)
+            .into_iter()
+            .flatten()
+            .try_for_each(|side| self.split_by_first_contexts(side))
+    }
+
+    /// Sifts the members of small leaves, some of which may be there by presumption alone.
+    pub fn confirm_small_leaves(&mut self) -> Result<(), Stop> {
+        let small =
+            self.leaves().into_iter().map(|leaf| self.members(leaf)).filter(|members| members.len() <= SMALL_LEAF);
+        let ids: Vec<SpellingId> = small.flatten().copied().collect();
+        let home = |trees: &Self, id| trees.sift(trees.leaf_of[id], trees.corpus.text(id));
+        // This fills the cache in parallel. The loop then sees the moves made before.
+        ids.par_iter().try_for_each(|&id| home(self, id).map(drop))?;
+        for id in ids {
+            let home = home(self, id)?;
+            if home != self.leaf_of[id] {
+                self.rehouse(id, home)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives `id` a class of its own, outside every tree.
+    pub fn isolate(&mut self, id: SpellingId) {
+        self.remove(id);
+        self.add_leaf(None, vec![id]);
+    }
+
+    fn rehouse(&mut self, id: SpellingId, home: NodeId) -> Result<(), Stop> {
+        let resident = self.members(home).first().copied();
+        self.remove(id);
+        self.leaf_of[id] = home;
+        if let Node::Leaf(members) = &mut self.nodes[home] {
+            members.insert(members.partition_point(|&member| member < id), id);
+        }
+        // Two queries now save a bisection later.
+        let Some(resident) = resident.filter(|_| self.members(home).len() <= SMALL_LEAF) else { return Ok(()) };
+        for (host, guest) in [(resident, id), (id, resident)] {
+            let context = self.corpus.first_context(host);
+            if !self.corpus.fits(&context, self.corpus.text(guest))? {
+                return self.refine(Counterexample { context, rejected: guest });
+            }
+        }
+        Ok(())
+    }
+
+    fn remove(&mut self, id: SpellingId) {
+        if let Node::Leaf(members) = &mut self.nodes[self.leaf_of[id]] {
+            members.retain(|&member| member != id);
+        }
+    }
+
+    fn ask(&self, context: &Context, members: &[SpellingId]) -> Result<Vec<bool>, Stop> {
+        members.par_iter().map(|&id| self.corpus.fits(context, self.corpus.text(id))).collect()
+    }
+
+    /// The two new leaves, or `None` if the verdicts on the members all agree.
+    fn split(&mut self, leaf: NodeId, context: Context, verdicts: &[bool]) -> Option<[NodeId; 2]> {
+        let side = |wanted: bool| -> Vec<SpellingId> {
+            self.members(leaf)
+                .iter()
+                .zip(verdicts)
+                .filter(|&(_, &verdict)| verdict == wanted)
+                .map(|(&id, _)| id)
+                .collect()
+        };
+        let sides = [side(true), side(false)];
+        if sides.iter().any(Vec::is_empty) {
+            return None;
+        }
+        let [accepted, rejected] = sides.map(|members| self.add_leaf(Some(leaf), members));
+        self.nodes[leaf] = Node::Test { context, accepted, rejected };
+        Some([accepted, rejected])
+    }
+
+    fn add_leaf(&mut self, parent: Option<NodeId>, members: Vec<SpellingId>) -> NodeId {
+        let leaf = self.nodes.len();
+        members.iter().for_each(|&id| self.leaf_of[id] = leaf);
+        self.nodes.push(Node::Leaf(members));
+        self.parents.push(parent);
+        leaf
+    }
+}
+
+/// What a context says of the members of a large leaf, judged from a few of each look.
+struct Votes<'a> {
+    corpus: &'a Corpus<'a>,
+    context: &'a Context,
+    members: &'a [SpellingId],
+    by_look: FxHashMap<String, bool>,
+}
+
+impl Votes<'_> {
+    /// The majority of three rare members that look like `id`: keywords are seldom rare.
+    fn presumed(&mut self, id: SpellingId) -> Result<bool, Stop> {
+        let look = self.look(id);
+        if let Some(&verdict) = self.by_look.get(&look) {
+            return Ok(verdict);
+        }
+        let voters = self.members.iter().rev().filter(|&&member| self.look(member) == look).take(3);
+        let mut lead = 0_i32;
+        for &voter in voters {
+            lead += if self.corpus.fits(self.context, self.corpus.text(voter))? { 1 } else { -1 };
+            if lead.abs() == 2 {
+                break;
+            }
+        }
+        self.by_look.insert(look, lead > 0);
+        Ok(lead > 0)
+    }
+
+    /// The sort of the first character; for a number, the sorts of all its runs.
+    fn look(&self, id: SpellingId) -> String {
+        let spelling = &self.corpus.spellings[id];
+        let sort = |c: char| match c {
+            '0'..='9' => '0',
+            _ if c.is_lowercase() => 'a',
+            _ if c.is_uppercase() => 'A',
+            _ => c,
+        };
+        let length = if spelling.kind == Kind::Number { usize::MAX } else { 1 };
+        let mut sorts: Vec<char> = spelling.text.chars().take(length).map(sort).collect();
+        sorts.dedup();
+        sorts.into_iter().take(4).collect()
+    }
+}
