@@ -6,9 +6,10 @@ use super::study::{Language, Study};
 use super::table::{Cell, Column, Format, Series, Table};
 use crate::metrics::Evaluation;
 
-const MEANS: &str = "Means over the runs that ended with a grammar; any other run is counted under 'not ok'. Bold marks \
-    the best measured value.";
-const ROUNDING: &str = "The paper rounds times to 10 s, parse times to 10 ms and memory to 10 MB.";
+const MEANS: &str = "Means are over the runs that ended with a grammar; a further column counts any run that was not ok. \
+    Bold marks the best measured value where learners differ.";
+const PUBLISHED_TIMES: &str = "Published times are rounded to 10 s, and include an oracle process for each query.";
+const PUBLISHED_PARSING: &str = "Published parse times are rounded to 10 ms.";
 
 pub(super) struct Exhibit {
     /// The stem of its files.
@@ -22,7 +23,7 @@ pub(super) struct Exhibit {
 impl Exhibit {
     pub fn new(name: &'static str, title: &'static str, table: Table, notes: &[&str]) -> Self {
         let number = name.strip_prefix("table").and_then(|rest| rest.split('-').next()?.parse().ok());
-        Exhibit { name, number, title, table, notes: notes.join(" ") }
+        Exhibit { name, number, title, table, notes: notes.join(" ").trim_end().into() }
     }
 
     pub fn heading(&self) -> String {
@@ -42,12 +43,14 @@ fn headline(study: &Study) -> Exhibit {
     let table = by_learner(study, &[F1_SWAP, PRECISION_SAMPLE, QUERIES, RUNTIME], Detail::Headline);
     let about = "The first training set of each language. F1 is the harmonic mean of recall and swap precision, and p \
         sample is sampling precision.";
-    Exhibit::new("headline", "Quality and cost", table, &[about, MEANS, &run_count(study)])
+    let caveat = if table.has_published() { PUBLISHED_TIMES } else { "" };
+    Exhibit::new("headline", "Quality and cost", table, &[about, MEANS, &run_count(study), caveat])
 }
 
 fn quality(study: &Study) -> Exhibit {
-    let figures = [PRECISION_SWAP, RECALL, F1_SWAP, PRECISION_SAMPLE, F1_SAMPLE];
-    let about = "p swap and p sample are swap and sampling precision; F1 and F1 sample are their harmonic means with \
+    let f1_sample = Figure { column: F1_SAMPLE.column.csv_only(), ..F1_SAMPLE };
+    let figures = [PRECISION_SWAP, RECALL, F1_SWAP, PRECISION_SAMPLE, f1_sample];
+    let about = "p swap and p sample are swap and sampling precision; F1 is the harmonic mean of p swap and \
         recall; ± is the standard deviation.";
     let table = by_learner(study, &figures, Detail::Deviations);
     Exhibit::new("table3-quality", "Grammar quality", table, &[about, MEANS, &run_count(study)])
@@ -57,8 +60,8 @@ fn resources(study: &Study) -> Exhibit {
     let table = by_learner(study, &[RUNTIME, ORACLE_TIME, QUERIES, PEAK_MEMORY], Detail::Deviations);
     let about = "Wall time, time with a query in flight, distinct queries and peak memory, of inference only; ± is the \
         standard deviation.";
-    let rounding = if table.has_published() { ROUNDING } else { "" };
-    Exhibit::new("table5-resources", "Resources", table, &[about, MEANS, &run_count(study), rounding])
+    let caveat = if table.has_published() { PUBLISHED_TIMES } else { "" };
+    Exhibit::new("table5-resources", "Resources", table, &[about, MEANS, &run_count(study), caveat])
 }
 
 fn size(study: &Study) -> Exhibit {
@@ -66,8 +69,8 @@ fn size(study: &Study) -> Exhibit {
     let table = by_learner(study, &figures, Detail::Means);
     let about = "Nonterminals (NT), alternatives (A), their mean and total length (l(A), size), terminals (T), the time \
         to parse a test program, and the peak memory of parsing them all.";
-    let rounding = if table.has_published() { ROUNDING } else { "" };
-    Exhibit::new("table6-size", "Grammar size and parse cost", table, &[about, MEANS, &run_count(study), rounding])
+    let caveat = if table.has_published() { PUBLISHED_PARSING } else { "" };
+    Exhibit::new("table6-size", "Grammar size and parse cost", table, &[about, MEANS, &run_count(study), caveat])
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -85,7 +88,10 @@ fn by_learner(study: &Study, figures: &[Figure], detail: Detail) -> Table {
     });
     let columns =
         columns.chain([Column::count("runs").csv_only(), Column::count("failed").csv_only(), Column::TROUBLE]);
-    let mut table = Table::new(&["grammar", "split"], columns);
+    // All three published tools in full would not fit a page.
+    let mut table = Table::new(&["grammar", "split"], columns).printing_only(|series, column| {
+        !series.published || series.learner == CRUCIO || column.key == F1_SWAP.column.key
+    });
     let tools = if detail == Detail::Headline { &[CRUCIO][..] } else { &TOOLS };
     for language in &study.languages {
         for split in language.splits_run() {

@@ -57,7 +57,7 @@ fn write_table(exhibit: &Exhibit, stem: &Path) -> Result<()> {
     let forms = [
         ("csv", table::csv::write(&exhibit.table)),
         ("md", format!("### {}\n\n{}\n{notes}\n", exhibit.heading(), table::text::markdown(&sheet)).into()),
-        ("tex", table::latex::write(&sheet, &format!("{}. {notes}", exhibit.title), exhibit.name).into()),
+        ("tex", table::latex::write(&sheet, exhibit.title, &notes, exhibit.name).into()),
     ];
     for (extension, text) in forms {
         replace(&stem.with_extension(extension), Some(text).filter(|_| !exhibit.table.is_empty()))?;

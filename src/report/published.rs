@@ -29,7 +29,7 @@ static SUBJECTS: LazyLock<BTreeMap<String, Vec<Block>>> =
 /// The published value in `column` for a subject: a tool, a split, `golden` or `gamed`.
 pub(super) fn figure(language: &LanguageSummary, subject: &str, column: &str) -> Option<f64> {
     // A user's own parser for a language of the same name is not the paper's benchmark.
-    let is_builtin = language.oracle.contains(&format!("`{}`", language.name));
+    let is_builtin = language.oracle == format!("built-in {}", language.name);
     lookup(&language.name, subject, column).filter(|_| is_builtin || language.golden.is_some())
 }
 

@@ -6,8 +6,8 @@ use super::WIDTH;
 use super::axes::clipped;
 use super::canvas::{Align, Canvas, Point, Shape, text_width};
 
-/// The palette of Okabe and Ito, which colour-blind readers can tell apart, and then two greys.
-const COLOURS: [RGBColor; 9] = [
+/// The palette of Okabe and Ito, which colour-blind readers can tell apart, and then darker and paler tones.
+const COLOURS: [RGBColor; 15] = [
     RGBColor(0, 114, 178),
     RGBColor(230, 159, 0),
     RGBColor(0, 158, 115),
@@ -17,6 +17,12 @@ const COLOURS: [RGBColor; 9] = [
     RGBColor(240, 228, 66),
     RGBColor(70, 70, 70),
     RGBColor(175, 175, 175),
+    RGBColor(51, 34, 136),
+    RGBColor(187, 204, 51),
+    RGBColor(136, 34, 85),
+    RGBColor(255, 204, 204),
+    RGBColor(17, 85, 51),
+    RGBColor(204, 238, 255),
 ];
 const LINE_HEIGHT: f64 = 22.0;
 
@@ -62,7 +68,7 @@ impl Legend {
     }
 
     pub fn with_failures(self, shown: bool) -> Self {
-        if shown { self.with("no figure", Style::PUBLISHED.shaped(Shape::Cross)) } else { self }
+        if shown { self.with("failed or not measured", Style::PUBLISHED.shaped(Shape::Cross)) } else { self }
     }
 
     /// A canvas with this legend at the top and `height` free below it, and where that room starts.

@@ -57,17 +57,26 @@ pub(super) fn precision_recall(study: &Study) -> Option<Canvas> {
         for (dot, &point) in dots.iter().zip(&points) {
             dot.learner.map_or(Style::PUBLISHED, Style::nth).mark(&mut canvas, point);
         }
-        label(&mut canvas, &panel, dots.iter().map(|dot| dot.language), &points);
+        label(&mut canvas, &panel, dots, &points);
     }
     Some(canvas)
 }
 
-/// Names each point that stands alone and has room beside it.
-fn label<'a>(canvas: &mut Canvas, panel: &Panel, names: impl Iterator<Item = &'a str>, points: &[Point]) {
+/// Names each point that no other language's point touches, if there is room beside it.
+fn label(canvas: &mut Canvas, panel: &Panel, dots: &[Dot], points: &[Point]) {
     // Each box is a centre and a half width; all are a line high.
     let mut taken: Vec<(Point, f64)> = points.iter().map(|&point| (point, MARKER_RADIUS)).collect();
-    for (name, &(x, y)) in names.map(clipped).zip(points) {
-        let crowd = points.iter().filter(|other| (other.0 - x).hypot(other.1 - y) < 2.0 * MARKER_RADIUS).count();
+    let mut named = vec![false; dots.len()];
+    for (index, (dot, &(x, y))) in dots.iter().zip(points).enumerate() {
+        let within = |radii: f64| {
+            (0..dots.len())
+                .filter(move |&other| (points[other].0 - x).hypot(points[other].1 - y) < radii * MARKER_RADIUS)
+        };
+        let is_own = |other: usize| dots[other].language == dot.language;
+        if !within(1.0).all(is_own) || within(4.0).any(|other| is_own(other) && named[other]) {
+            continue;
+        }
+        let name = clipped(dot.language);
         let half = text_width(&name) / 2.0;
         let reach = half + MARKER_RADIUS + 3.0;
         let is_free = |&(x, y): &Point| {
@@ -77,10 +86,10 @@ fn label<'a>(canvas: &mut Canvas, panel: &Panel, names: impl Iterator<Item = &'a
             let inside = x - half > panel.corner.0 && x + half < panel.right() && y + TEXT_SIZE / 2.0 < panel.bottom();
             inside && !taken.iter().any(hits)
         };
-        let places = [(x + reach, y), (x - reach, y), (x, y + TEXT_SIZE - 2.0)];
-        if let Some(place) = places.into_iter().find(is_free).filter(|_| crowd == 1) {
+        if let Some(place) = [(x + reach, y), (x - reach, y), (x, y + TEXT_SIZE - 2.0)].into_iter().find(is_free) {
             canvas.text(&name, place, Align::Centre);
             taken.push((place, half));
+            named[index] = true;
         }
     }
 }

@@ -3,13 +3,13 @@
 use super::sheet::Entry;
 use super::{Sheet, one_line};
 
-pub(in crate::report) fn write(sheet: &Sheet, caption: &str, label: &str) -> String {
+pub(in crate::report) fn write(sheet: &Sheet, caption: &str, notes: &str, label: &str) -> String {
     let alignment: String = sheet.headings.iter().map(|heading| if heading.numeric { 'r' } else { 'l' }).collect();
     let mut lines = vec![
         r"% Needs \usepackage[T1]{fontenc} and \usepackage{booktabs,adjustbox}.".into(),
         r"\begin{table*}".into(),
-        r"\centering\small".into(),
-        format!(r"\caption{{{}}}\label{{tab:{label}}}", escape(caption)),
+        r"\centering\small\setlength{\tabcolsep}{3pt}".into(),
+        format!(r"\caption{{{}}}\label{{tab:{label}}}\smallskip", escape(caption)),
         r"\begin{adjustbox}{max width=\linewidth, max totalheight=0.8\textheight}".into(),
         format!(r"\begin{{tabular}}{{{alignment}}}"),
         r"\toprule".into(),
@@ -28,7 +28,11 @@ pub(in crate::report) fn write(sheet: &Sheet, caption: &str, label: &str) -> Str
     }
     lines.extend([row(sheet.headings.iter().map(|heading| escape(heading.label)).collect()), r"\midrule".into()]);
     lines.extend(sheet.rows.iter().map(|entries| row(entries.iter().map(cell).collect())));
-    lines.extend([r"\bottomrule", r"\end{tabular}", r"\end{adjustbox}", r"\end{table*}"].map(String::from));
+    lines.extend([r"\bottomrule", r"\end{tabular}", r"\end{adjustbox}"].map(String::from));
+    lines.extend([
+        format!(r"\par\smallskip\parbox{{\linewidth}}{{\footnotesize {}}}", escape(notes)),
+        r"\end{table*}".into(),
+    ]);
     lines.join("\n") + "\n"
 }
 

@@ -35,10 +35,6 @@ impl Column {
         Column { key, label, format, better: None, deviation: false, printed: true }
     }
 
-    pub const fn text(key: &'static str) -> Self {
-        Column::new(key, key, Format::Text)
-    }
-
     pub const fn count(key: &'static str) -> Self {
         Column::new(key, key, Format::Count)
     }
@@ -133,11 +129,12 @@ pub(super) struct Table {
     keys: &'static [&'static str],
     columns: Vec<Column>,
     lines: Vec<Line>,
+    is_printed: fn(&Series, &Column) -> bool,
 }
 
 impl Table {
     pub fn new(keys: &'static [&'static str], columns: impl IntoIterator<Item = Column>) -> Self {
-        Table { keys, columns: columns.into_iter().collect(), lines: Vec::new() }
+        Table { keys, columns: columns.into_iter().collect(), lines: Vec::new(), is_printed: |_, _| true }
     }
 
     /// Either every line of a table has a series, or none has.
@@ -153,6 +150,11 @@ impl Table {
 
     pub fn is_empty(&self) -> bool {
         self.lines.is_empty()
+    }
+
+    /// Where series stand side by side, prints only the columns of each that `keep` accepts. CSV has them all.
+    pub fn printing_only(self, keep: fn(&Series, &Column) -> bool) -> Self {
+        Table { is_printed: keep, ..self }
     }
 
     pub fn has_published(&self) -> bool {

@@ -80,7 +80,8 @@ impl Table {
     /// Extends each row of `sheet` by the cells of its line.
     fn add_columns(&self, series: Option<&Series>, lines: &[Option<&Line>], sheet: &mut Sheet) {
         for (index, column) in self.columns.iter().enumerate() {
-            if !column.printed || lines.iter().flatten().all(|line| line.cells[index] == Cell::Empty) {
+            let printed = column.printed && series.is_none_or(|series| (self.is_printed)(series, column));
+            if !printed || lines.iter().flatten().all(|line| line.cells[index] == Cell::Empty) {
                 continue;
             }
             let numeric = column.format != Format::Text;

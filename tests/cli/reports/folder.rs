@@ -43,7 +43,7 @@ impl Folder {
         let mut names: Vec<&str> = runs.iter().map(|run| run["grammar"].as_str().unwrap()).collect();
         names.dedup();
         let language = |name: &&str| {
-            let oracle = format!("the oracle `{name}`");
+            let oracle = format!("built-in {name}");
             json!({ "name": name, "oracle": oracle, "oracle_hash": "o", "splits": [split("R0")], "test": split("test") })
         };
         let manifest = json!({

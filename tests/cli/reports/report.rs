@@ -12,7 +12,7 @@ fn reported(runs: &[Value]) -> Folder {
 #[test]
 fn published_figures_are_labelled_and_stand_only_beside_the_papers_languages() {
     let folder = Folder::new(&[run("lua", 1), run("mine", 1), run("java", 1)]);
-    folder.edit("manifest.json", "`java`", "`./my-parser`");
+    folder.edit("manifest.json", "built-in java", "command ./my-parser");
     folder.runner("report").assert().success();
     let csv = folder.read("tables/table3-quality.csv");
     let published: Vec<&str> = csv.lines().filter(|line| !line.contains(",measured,")).skip(1).collect();

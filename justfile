@@ -1,0 +1,54 @@
+runner := "cargo run --release --quiet --"
+
+# List the recipes
+default:
+    @just --list --unsorted
+
+# Run the simple and complex experiments, and write their tables and plots to reports/current
+reproduce:
+    #!/usr/bin/env bash
+    set -euo pipefail
+    cargo build --release
+    # A failed run (status 1) belongs in the report, so only unusable input stops this early.
+    status=0
+    for name in simple complex; do
+        {{ runner }} run "experiments/$name.toml" || { status=$?; [ "$status" -eq 1 ] || exit "$status"; }
+    done
+    {{ runner }} report reports/simple reports/complex --out reports/current
+    exit "$status"
+
+# Run the tests
+[positional-arguments]
+test *args:
+    cargo test "$@"
+
+# Check the format of the Rust code, and lint the Rust, Python and shell code
+lint:
+    .ci/lint
+
+# Run the quick experiment and compare it with the baseline; `just check --update` accepts the new figures
+[positional-arguments]
+check *args:
+    cargo run --quiet -- run experiments/quick.toml || [ $? -eq 1 ]
+    cargo run --quiet -- check reports/quick --baseline reports/baseline.csv "$@"
+
+# Time the parser, the lexer, the oracles and whole inferences
+[positional-arguments]
+bench *args:
+    cargo bench "$@"
+
+# Draw the bundled datasets again
+datasets:
+    {{ runner }} generate
+
+# Test the Slurm executor on a real single-node cluster (needs root)
+test-slurm:
+    scripts/test-slurm
+
+# Check every export against the tool that it is for
+check-exports:
+    scripts/check-exports all
+
+# Everything that CI does
+ci:
+    .ci/run
