@@ -1,12 +1,12 @@
 //! One piece of work, with all that another process or machine needs to do it and store the result.
 
 use std::fmt;
-use std::path::PathBuf;
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::spec::{Limits, Method};
+use super::split::Split;
 use super::store::{Cost, Fingerprint, GamedRecord, Record, RunId, Status, Store};
 use crate::oracle::OracleSpec;
 
@@ -14,10 +14,10 @@ use crate::oracle::OracleSpec;
 pub(super) struct Job {
     pub task: Task,
     pub oracle: OracleSpec,
-    pub training: PathBuf,
+    pub training: Split,
     /// How many examples `training` holds.
     pub examples: usize,
-    pub tests: PathBuf,
+    pub tests: Split,
     pub seed: u64,
     pub limits: Limits,
     pub fingerprint: Fingerprint,

@@ -14,6 +14,7 @@ mod provenance;
 mod resume;
 mod selection;
 mod spec;
+mod split;
 mod store;
 mod supervisor;
 mod worker;
@@ -26,10 +27,7 @@ pub(crate) use plan::Plan;
 pub(crate) use resume::State;
 pub(crate) use selection::Selection;
 pub(crate) use spec::{MAX_RUNS, Spec};
-pub(crate) use store::{
-    Cost, Fingerprint, GamedRecord, LanguageSummary, Machine, Manifest, PlannedRun, Record, Results, Row, RunId,
-    SplitSummary, Status,
-};
+pub(crate) use store::{GamedRecord, LanguageSummary, Record, Results, Row, RunId, SplitSummary, Status};
 pub(crate) use supervisor::{supervise, supervise_task};
 pub(crate) use worker::{Stage, ask, work};
 

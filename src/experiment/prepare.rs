@@ -1,10 +1,11 @@
 //! Everything about a language that can be checked before a run: its data is there, and its oracle works.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result};
 
 use super::spec::{Dataset, Language, OracleOrigin};
+use super::split::Split;
 use super::store::{LanguageSummary, SplitSummary};
 use super::{Event, Observer};
 use crate::dataset::{self, Example};
@@ -17,8 +18,8 @@ use crate::oracle::{Oracle, OracleSpec, health};
 pub(super) struct Prepared {
     pub oracle: OracleSpec,
     /// In the order of `summary.splits`.
-    pub training: Vec<PathBuf>,
-    pub tests: PathBuf,
+    pub training: Vec<Split>,
+    pub tests: Split,
     pub summary: LanguageSummary,
 }
 
@@ -53,16 +54,23 @@ pub(super) fn prepare(
     };
     let read = |split: &str| {
         let path = dataset::find_split(&folder, split).with_context(data_place)?;
-        let examples = dataset::read(&[&path]).with_context(data_place)?;
-        anyhow::Ok((path, examples))
+        let opened = Split::open(path, &*oracle).with_context(data_place)?;
+        if let Some((first, change)) = opened.recovered.first_key_value() {
+            let count = opened.recovered.len();
+            observe(Event::Warning(format!(
+                "{name} {split}: files that the oracle rejects as they were saved: {count}; {first}, for one, is used {change}"
+            )));
+        }
+        let examples = opened.read().with_context(data_place)?;
+        anyhow::Ok((opened, examples))
     };
 
     let (tests, test_examples) = read("test")?;
     let (mut training, mut summaries) = (Vec::new(), Vec::new());
     for &split in splits {
-        let (path, examples) = read(split)?;
+        let (opened, examples) = read(split)?;
         health::check(&spec, &*oracle, &examples).with_context(|| format!("{} on {split}", oracle_place()))?;
-        training.push(path);
+        training.push(opened);
         summaries.push(summarize(split, &examples));
     }
     let summary = LanguageSummary {

@@ -150,7 +150,7 @@ impl Supervisor<'_> {
     /// Adds the last words of the log to an error, since they often hold its cause.
     fn explained(&self, failure: Failure) -> Failure {
         let log = String::from_utf8_lossy(&self.log);
-        let last = log.lines().map(str::trim).rfind(|line| !line.is_empty() && !line.starts_with("note: "));
+        let last = log.split(['\n', '\r']).map(str::trim).rfind(|line| !line.is_empty() && !line.starts_with("note: "));
         let Some(last) = last.filter(|_| failure.status == Status::Error) else { return failure };
         let quoted: String = last.chars().filter(|c| !c.is_control()).take(MAX_QUOTED_CHARACTERS).collect();
         Failure { cause: format!("{}; logs/{}.log ends: {quoted}", failure.cause, self.job), ..failure }

@@ -61,8 +61,11 @@ pub(in crate::experiment) fn run(
     await_array(&name, || {
         if interrupt::requested() && !std::mem::replace(&mut cancelled, true) {
             observe(Event::Note("cancelling the waiting tasks; the running ones stop and score what they have".into()));
-            output(Command::new("scancel").args(["--me", "--state=PENDING", "--name", &name]))?;
-            output(Command::new("scancel").args(["--me", "--batch", "--signal=TERM", "--name", &name]))?;
+            for tasks in [&["--state=PENDING"][..], &["--batch", "--signal=TERM"]] {
+                if let Err(error) = output(Command::new("scancel").args(["--me", "--name", &name]).args(tasks)) {
+                    observe(Event::Warning(format!("{error:#}")));
+                }
+            }
         }
         waiting.extract_if(.., |(job, _)| job.has_record()).try_for_each(|(job, _)| finish(job))?;
         Ok(waiting.is_empty())

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::io::Read;
 use std::process::{Command, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
@@ -14,6 +15,8 @@ use super::Tree;
 /// The worker's end is noticed at once; these only pace the samples of memory.
 const FIRST_SAMPLE: Duration = Duration::from_millis(20);
 const SAMPLE_EVERY: Duration = Duration::from_millis(100);
+/// Only a process that could not be killed keeps the log open.
+const LOG_PATIENCE: Duration = Duration::from_secs(5);
 const MAX_LOG_BYTES: usize = 256 << 10;
 
 pub(in crate::experiment) struct Bounds<'a> {
@@ -48,7 +51,8 @@ pub(in crate::experiment) fn watch(command: &mut Command, bounds: &Bounds) -> Re
     let started = Instant::now();
     let mut worker = command.stdin(Stdio::null()).stderr(Stdio::piped()).spawn().context("cannot start a worker")?;
     let errors = worker.stderr.take().expect("it was piped");
-    let log = std::thread::spawn(move || tail(errors));
+    let (sender, log) = mpsc::channel();
+    std::thread::spawn(move || sender.send(tail(errors)));
 
     let (mut worker_peak, mut others_peak, mut pause, mut stop) = (0, 0, FIRST_SAMPLE, bounds.stop);
     let end = loop {
@@ -71,7 +75,13 @@ pub(in crate::experiment) fn watch(command: &mut Command, bounds: &Bounds) -> Re
     };
     let elapsed = started.elapsed();
     tree.kill();
-    Ok(Watched { end: end?, elapsed, worker_peak, others_peak, log: log.join().unwrap_or_default() })
+    Ok(Watched {
+        end: end?,
+        elapsed,
+        worker_peak,
+        others_peak,
+        log: log.recv_timeout(LOG_PATIENCE).unwrap_or_default(),
+    })
 }
 
 fn tail(mut stream: impl Read) -> Vec<u8> {

@@ -188,8 +188,8 @@ pub(super) fn distinct_names<'a>(file: SpecFile, names: impl IntoIterator<Item =
 /// A name that is safe as part of a file's name and as a cell of a spreadsheet.
 fn plain_name(file: SpecFile, name: &Spanned<String>) -> Result<String> {
     let text = name.get_ref();
-    let plain =
-        text.starts_with(char::is_alphanumeric) && text.chars().all(|c| c.is_alphanumeric() || " _-+.#".contains(c));
+    let allowed = |c: char| if c.is_ascii() { c.is_alphanumeric() || " _-+.#".contains(c) } else { !c.is_control() };
+    let plain = text.starts_with(char::is_alphanumeric) && text.chars().all(allowed);
     if !plain || text.len() > MAX_NAME_BYTES {
         let rule =
             format!("start with a letter or digit, then use those, spaces and _-+.#, up to {MAX_NAME_BYTES} bytes");

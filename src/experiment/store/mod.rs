@@ -144,8 +144,8 @@ impl Store {
     }
 
     /// The folder for inputs that hung or crashed the oracle.
-    pub fn faults_path(&self, id: &RunId) -> PathBuf {
-        self.folder.join(format!("faults/{id}"))
+    pub fn faults_path(&self, stem: impl Display) -> PathBuf {
+        self.folder.join(format!("faults/{stem}"))
     }
 
     fn manifest_path(&self) -> PathBuf {

@@ -74,7 +74,7 @@ pub(crate) struct Record {
     pub error: Option<String>,
     /// Cut short by Ctrl-C, so the next `runner run` does it again.
     pub interrupted: bool,
-    /// The time limit, if reaching it made the run partial.
+    /// The time limit, if the run reached it.
     #[serde(default)]
     pub exhausted_timeout_s: Option<f64>,
     pub cost: Cost,

@@ -84,12 +84,8 @@ pub(super) struct Bytewise<'a>(pub &'a dyn Oracle);
 
 impl Oracle for Bytewise<'_> {
     fn check(&self, input: &[u8]) -> Result<Verdict, OracleError> {
-        self.0.check(&bytes_of(&String::from_utf8_lossy(input)))
+        self.0.check(&String::from_utf8_lossy(input).chars().map(|c| c as u8).collect::<Vec<_>>())
     }
-}
-
-pub(super) fn bytes_of(bytewise: &str) -> Vec<u8> {
-    bytewise.chars().map(|c| c as u8).collect()
 }
 
 /// Whether the oracle behind `socket` accepts `file`, or standard input if there is no file.

@@ -36,11 +36,10 @@ pub(super) fn learn(
         (learn::infer(&oracle, &texts, settings, seed, budget, &|progress| *latest() = progress), started.elapsed())
     });
     match inference {
-        Ok(mut inference) => Ok(Attempt {
+        Ok(inference) => Ok(Attempt {
             grammar: Some(inference.grammar),
             stopped: inference.stopped,
             runtime,
-            faults: inference.usage.faults.drain(..).map(|(verdict, input)| (verdict, input.into_bytes())).collect(),
             usage: Some(inference.usage),
             coverage: inference.coverage,
             rejected_examples: inference.rejected_examples,

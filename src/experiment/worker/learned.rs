@@ -1,6 +1,5 @@
 //! What an inference leaves, whichever kind of learner made it.
 
-use std::path::Path;
 use std::time::Duration;
 
 use anyhow::Result;
@@ -10,9 +9,7 @@ use crate::dataset::Example;
 use crate::experiment::job::{Failure, Job};
 use crate::experiment::spec::Limits;
 use crate::experiment::store::{Cost, Record, RunId, Status};
-use crate::files;
 use crate::grammar::{Grammar, formats};
-use crate::oracle::Verdict;
 use crate::oracle::teacher::{Stop, Usage};
 
 #[derive(Default)]
@@ -22,8 +19,6 @@ pub(super) struct Attempt {
     pub stopped: Option<Stop>,
     pub runtime: Duration,
     pub usage: Option<Usage>,
-    /// Inputs that hung or crashed the oracle.
-    pub faults: Vec<(Verdict, Vec<u8>)>,
     pub coverage: Vec<(u64, usize)>,
     pub rejected_examples: Vec<usize>,
 }
@@ -41,14 +36,12 @@ pub(in crate::experiment) struct Learned {
 }
 
 impl Attempt {
-    pub fn store(self, job: &Job, id: &RunId, examples: &[Example]) -> Result<Learned> {
+    pub fn store(mut self, job: &Job, id: &RunId, examples: &[Example]) -> Result<Learned> {
         if let Some(grammar) = &self.grammar {
             formats::save(grammar, &job.store.grammar_path(id))?;
         }
-        for (verdict, input) in &self.faults {
-            let kind = if *verdict == Verdict::Timeout { "timeout" } else { "crash" };
-            let name = format!("{kind}-{}", &files::sha256(input)[..12]);
-            files::write_atomically(&job.store.faults_path(id).join(name), input)?;
+        if matches!(&self.stopped, Some(Stop::Oracle(error)) if error.is_interruption()) {
+            self.stopped = Some(Stop::Interrupted);
         }
         let status = match (&self.stopped, &self.grammar) {
             (None, _) => Status::Ok,
@@ -58,11 +51,6 @@ impl Attempt {
             (Some(_), None) => Status::Error,
         };
         let too_soon = if self.grammar.is_none() { " before there was a grammar" } else { "" };
-        let dataset = job.training.parent().unwrap_or(Path::new(""));
-        let short_name = |&index: &usize| {
-            let name = Path::new(&examples[index].name);
-            name.strip_prefix(dataset).unwrap_or(name).display().to_string()
-        };
         let usage = self.usage.as_ref();
         let phases = usage.iter().flat_map(|usage| &usage.queries_by_phase);
         Ok(Learned {
@@ -72,7 +60,7 @@ impl Attempt {
                 budget => format!("{budget}{too_soon}"),
             }),
             interrupted: self.stopped == Some(Stop::Interrupted),
-            out_of_time: self.stopped == Some(Stop::Time),
+            out_of_time: self.stopped == Some(Stop::Time) || self.runtime > job.limits.timeout,
             cost: Cost {
                 runtime_s: Some(self.runtime.as_secs_f64()),
                 peak_mb: None,
@@ -83,7 +71,7 @@ impl Attempt {
                 oracle_timeouts: usage.map(|usage| usage.timeouts),
                 oracle_crashes: usage.map(|usage| usage.crashes),
             },
-            skipped_examples: self.rejected_examples.iter().map(short_name).collect(),
+            skipped_examples: self.rejected_examples.iter().map(|&index| examples[index].name.clone()).collect(),
             coverage: self.coverage,
         })
     }

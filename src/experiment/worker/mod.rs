@@ -19,10 +19,11 @@ use serde::{Deserialize, Serialize};
 use super::job::{Job, Task};
 use super::process::{self, MEBIBYTE};
 use super::spec::Method;
-use crate::dataset::{self, Example};
+use crate::dataset::Example;
 use crate::grammar::formats::{self, ReadOptions};
 use crate::metrics::{self, Evaluation};
 use crate::oracle::interrupt;
+use crate::oracle::recorder::Recorder;
 use crate::oracle::teacher::Budget;
 pub(crate) use bridge::ask;
 pub(super) use learned::Learned;
@@ -90,11 +91,11 @@ fn learn(job: &Job, scratch: &Path) -> Result<Learned> {
     let Task::Run { id, method } = &job.task else { bail!("only a run learns") };
     let (time, max_queries) = (Some(job.limits.timeout), job.limits.max_queries);
     let budget = Budget { time, max_queries, interrupt: interrupt::on_ctrl_c() };
-    let examples = dataset::read(&[&job.training])?;
-    let oracle = job.oracle.open()?;
+    let examples = job.training.read()?;
+    let oracle = open_oracle(job)?;
     let attempt = match method {
-        Method::Builtin(settings) => builtin::learn(&*oracle, &examples, *settings, job.seed, budget)?,
-        Method::Outside(learner) => outside::learn(&*oracle, &examples, learner, job, budget, scratch)?,
+        Method::Builtin(settings) => builtin::learn(&oracle, &examples, *settings, job.seed, budget)?,
+        Method::Outside(learner) => outside::learn(&oracle, &examples, learner, job, budget, scratch)?,
     };
     attempt.store(job, id, &examples)
 }
@@ -103,16 +104,20 @@ fn learn(job: &Job, scratch: &Path) -> Result<Learned> {
 fn evaluate(job: &Job) -> Result<Scored> {
     let Task::Run { id, .. } = &job.task else { bail!("only a run has a grammar to evaluate") };
     let grammar = formats::load(&[job.store.grammar_path(id)], &ReadOptions::default())?.grammar;
-    let tests = dataset::read(&[&job.tests])?;
+    let tests = job.tests.read()?;
     metrics::parse_all(&grammar, &texts(&tests));
     let parse_peak_mb = process::own_peak() as f64 / MEBIBYTE;
-    let evaluation = metrics::evaluate(&grammar, &*job.oracle.open()?, &texts(&tests), job.seed)?;
+    let evaluation = metrics::evaluate(&grammar, &open_oracle(job)?, &texts(&tests), job.seed)?;
     Ok(Scored { evaluation, parse_peak_mb })
 }
 
 fn game(job: &Job) -> Result<Evaluation> {
-    let (training, tests) = (dataset::read(&[&job.training])?, dataset::read(&[&job.tests])?);
-    Ok(metrics::gamed::evaluate(&*job.oracle.open()?, &texts(&training), &texts(&tests), job.seed)?)
+    let (training, tests) = (job.training.read()?, job.tests.read()?);
+    Ok(metrics::gamed::evaluate(&open_oracle(job)?, &texts(&training), &texts(&tests), job.seed)?)
+}
+
+fn open_oracle(job: &Job) -> Result<Recorder> {
+    Ok(Recorder::new(job.oracle.open()?, job.store.faults_path(job)))
 }
 
 fn texts(examples: &[Example]) -> Vec<&str> {

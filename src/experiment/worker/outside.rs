@@ -9,7 +9,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use wait_timeout::ChildExt;
 
-use super::bridge::{Bridge, Bytewise, bytes_of};
+use super::bridge::{Bridge, Bytewise};
 use super::learned::Attempt;
 use super::progress::reporting;
 use crate::dataset::Example;
@@ -72,9 +72,7 @@ pub(super) fn learn(
         Err(_) if stopped.is_some() => None,
         grammar => Some(grammar?),
     };
-    let mut usage = teacher.usage();
-    let faults = usage.faults.drain(..).map(|(verdict, input)| (verdict, bytes_of(&input))).collect();
-    Ok(Attempt { grammar, stopped, runtime, usage: Some(usage), faults, coverage: Vec::new(), rejected_examples })
+    Ok(Attempt { grammar, stopped, runtime, usage: Some(teacher.usage()), coverage: Vec::new(), rejected_examples })
 }
 
 /// Returns the indices of the examples that the oracle rejects. These queries are not the learner's.
