@@ -1,6 +1,6 @@
 //! Helpers for the tests of each format, and the tests that span formats.
 
-mod oracles;
+pub(super) mod oracles;
 
 use super::{Loaded, ReadOptions, read};
 use crate::grammar::parser::Parser;

@@ -5,12 +5,12 @@ use std::path::Path;
 use super::check;
 use crate::grammar::formats::{Loaded, ReadOptions, load};
 
-pub(super) fn bundled(name: &str) -> anyhow::Result<Loaded> {
+pub(in crate::grammar::formats) fn bundled(name: &str) -> anyhow::Result<Loaded> {
     load(&[Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("oracles/{name}.g4"))], &ReadOptions::default())
 }
 
 /// A language, texts in it and texts outside it.
-pub(super) const CASES: [(&str, &[&str], &[&str]); 10] = [
+pub(in crate::grammar::formats) const CASES: [(&str, &[&str], &[&str]); 10] = [
     ("arith", &["0", "(10-2)*3/4"], &["01", "1 + 2", "-1", "1\n", "()"]),
     ("math", &["-0.5 * pi", "atan2(x_1y, -3)", "sine"], &["-0", "x1", "sin", "sin()", "1+2", "f(x)", "1."]),
     (
