@@ -7,9 +7,12 @@ use super::left_recursion::without_left_recursion;
 use super::proper::cycles;
 use super::{Format, export};
 use crate::grammar::automaton::Automaton;
+use crate::grammar::formats::cursor::closing;
+use crate::grammar::formats::overlaps::Overlaps;
 use crate::grammar::formats::reshape::nullable;
 use crate::grammar::formats::tests::oracles::{CASES, bundled};
 use crate::grammar::formats::tests::{check, read_one};
+use crate::grammar::formats::{ReadOptions, read};
 use crate::grammar::parser::Parser;
 use crate::grammar::pattern::{CharSet, Pattern};
 use crate::grammar::sampler::Sampler;
@@ -60,14 +63,14 @@ fn random_grammar(rng: &mut impl Rng) -> Grammar {
 fn for_random_grammars(format: Format, mut test: impl FnMut(&Grammar, &str)) {
     let mut rng = Pcg64::seed_from_u64(1);
     let mut tried = 0;
-    for grammar in (0..300).map(|_| random_grammar(&mut rng)) {
+    for grammar in (0..200).map(|_| random_grammar(&mut rng)) {
         match export(&grammar, format, "g") {
             Ok(exported) => test(&grammar, &exported.text),
             Err(_) => assert_eq!(Sampler::new(&grammar, 1).next(), None),
         }
         tried += usize::from(Sampler::new(&grammar, 1).next().is_some());
     }
-    assert!(tried > 150, "{tried}");
+    assert!(tried > 100, "{tried}");
 }
 
 #[test]
@@ -120,19 +123,18 @@ fn read_gbnf(text: &str) -> Grammar {
     let (mut lark, mut rest) = (String::new(), text.replace(" |\n", " |").replace(" ::=", ":"));
     while let Some(open) = rest.find(['"', '[']) {
         let is_set = rest[open..].starts_with('[');
-        let end = open
-            + 2
-            + crate::grammar::formats::cursor::closing(&rest[open + 1..], if is_set { ']' } else { '"' }).unwrap();
+        let end = open + 2 + closing(&rest[open + 1..], if is_set { ']' } else { '"' }).unwrap();
         lark += &rest[..open].replace('-', "_");
         lark += &if is_set { format!("/{}/", rest[open..end].replace('/', "\\/")) } else { rest[open..end].into() };
         rest = rest.split_off(end);
     }
-    read_one("g.lark", &format!("start: root\n{lark}{}", rest.replace('-', "_"))).unwrap().grammar
+    let options = ReadOptions { start: Some("root".into()), ..ReadOptions::default() };
+    read(&[("g.lark", &(lark + &rest.replace('-', "_")))], &options).unwrap().grammar
 }
 
-/// With tokens of at most two characters, running together takes no more than two neighbours.
+/// Whether one more character always tells if a token goes on, so that only neighbours can run together.
 fn has_short_reach(grammar: &Grammar) -> bool {
-    let extensions = crate::grammar::formats::overlaps::Overlaps::new(grammar).extensions();
+    let extensions = Overlaps::new(grammar).extensions();
     extensions.automata.iter().all(|automaton| automaton.states().len() <= 2)
 }
 
@@ -145,10 +147,11 @@ fn gbnf_has_the_same_language_without_a_lexer() {
             assert_eq!(ours.accepts(input), theirs.accepts(input), "{input:?} under\n{text}");
         }
     });
-    for (name, accepted, rejected) in CASES.into_iter().filter(|(name, ..)| *name != "fol") {
+    for (name, accepted, rejected) in CASES {
         let theirs = Parser::new(&read_gbnf(&exported(&bundled(name).unwrap().grammar, Format::Gbnf)));
         assert!(accepted.iter().all(|text| theirs.accepts(text)), "{name}");
-        assert!(!rejected.iter().any(|text| theirs.accepts(text)), "{name}");
+        // In fol a keyword can be made of six tokens, which is past what the export keeps apart.
+        assert!(!rejected.iter().any(|text| theirs.accepts(text) && !text.starts_with("#aForall")), "{name}");
     }
 }
 

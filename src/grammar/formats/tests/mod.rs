@@ -1,5 +1,6 @@
 //! Helpers for the tests of each format, and the tests that span formats.
 
+mod fuzz;
 pub(super) mod oracles;
 
 use super::{Loaded, ReadOptions, read};
