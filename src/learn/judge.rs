@@ -32,6 +32,20 @@ impl<'a> Judge<'a> {
         sentences.par_iter().map(|tokens| self.accepts(tokens)).collect()
     }
 
+    /// Whether some text has these tokens. Where none has, what a grammar says of them is immaterial.
+    pub fn can_spell(&self, tokens: &[TokenId]) -> bool {
+        self.lexicon.render(tokens).is_some()
+    }
+
+    /// Whether the oracle rejects a text with these tokens, so that a grammar must not derive them.
+    pub fn refutes(&self, tokens: &[TokenId]) -> Result<bool, Stop> {
+        Ok(!self.accepts(tokens)? && self.can_spell(tokens))
+    }
+
+    pub fn refutes_each(&self, sentences: &[Sentence]) -> Result<Vec<bool>, Stop> {
+        sentences.par_iter().map(|tokens| self.refutes(tokens)).collect()
+    }
+
     /// The answer if it costs no query. Do not let it steer work that runs beside other askers.
     pub fn known(&self, tokens: &[TokenId]) -> Option<bool> {
         if self.examples.contains(tokens) {

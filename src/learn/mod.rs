@@ -2,6 +2,7 @@
 
 mod brackets;
 mod crucio;
+mod familiar;
 mod forest;
 mod judge;
 mod lexical;
@@ -9,7 +10,9 @@ mod lexicon;
 mod monitor;
 mod phrasal;
 mod pipeline;
+mod refine;
 mod settings;
+mod slots;
 
 pub(crate) use monitor::Progress;
 pub(crate) use pipeline::{Inference, InferenceError, infer};

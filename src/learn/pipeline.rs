@@ -4,6 +4,8 @@ use super::judge::Judge;
 use super::monitor::{Monitor, Progress};
 use super::settings::{Learner, Settings};
 use super::{crucio, lexical, phrasal};
+use crate::grammar::naming::name_nonterminals;
+use crate::grammar::simplify::simplify;
 use crate::grammar::{Grammar, Rules};
 use crate::oracle::Oracle;
 use crate::oracle::teacher::{Budget, Stop, Teacher, Usage};
@@ -51,9 +53,14 @@ pub(crate) fn infer(
     let judge = Judge::new(&teacher, &lexicon);
     let mut rules = Rules::empty();
     let outcome = lexical_stop.map_or(Ok(()), Err).and_then(|()| match settings.learner {
-        Learner::Crucio => crucio::learn(&judge, seed, &monitor, &mut rules),
+        Learner::Crucio => crucio::learn(&judge, seed, &monitor, &mut rules)
+            .and_then(|()| if settings.repair { phrasal::repair(&judge, seed, &monitor, &mut rules) } else { Ok(()) }),
         Learner::Phrasal => phrasal::learn(&judge, settings, seed, &monitor, &mut rules),
     });
+    if settings.simplify {
+        rules = simplify(&rules);
+    }
+    name_nonterminals(&mut rules, lexicon.grammar.tokens());
     Ok(Inference {
         grammar: lexicon.grammar.with_rules(rules),
         stopped: outcome.err(),

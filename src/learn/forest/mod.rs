@@ -10,10 +10,10 @@ mod edits;
 use std::ops::Range;
 
 use rayon::prelude::*;
-use rustc_hash::FxHashSet;
 
 use super::Sentence;
 use super::brackets::Brackets;
+use super::familiar::Familiar;
 use super::judge::Judge;
 use crate::grammar::TokenId;
 use crate::grammar::earley::{Earley, Failure};
@@ -23,14 +23,11 @@ use edits::{Edit, Strategy};
 /// Candidates asked about at once. It is fixed, so that queries do not depend on the number of cores.
 const WIDTH: usize = 2;
 const MAX_LENGTH_FOR_BLIND_EDITS: usize = 24;
-/// Stands for what lies before the first token and after the last.
-const EDGE: TokenId = TokenId(u32::MAX);
 
 pub(super) struct Forest {
     brackets: Brackets,
     name: Option<TokenId>,
-    /// Runs of two and three tokens in the examples.
-    familiar: FxHashSet<Sentence>,
+    familiar: Familiar,
 }
 
 /// What a search is after.
@@ -45,16 +42,7 @@ struct Goal<'a> {
 impl Forest {
     /// With a `name`, a span may also be replaced by that one token.
     pub fn new(examples: &[Sentence], brackets: &Brackets, name: Option<TokenId>) -> Self {
-        let mut familiar = FxHashSet::default();
-        for example in examples {
-            let padded = [&[EDGE], &example[..], &[EDGE]].concat();
-            for run in padded.windows(2).chain(padded.windows(3)) {
-                if !familiar.contains(run) {
-                    familiar.insert(run.to_vec());
-                }
-            }
-        }
-        Forest { brackets: brackets.clone(), name, familiar }
+        Forest { brackets: brackets.clone(), name, familiar: Familiar::from_examples(examples) }
     }
 
     /// The path from `root` down to a sentence that is `wanted` while none of its children is.
@@ -141,12 +129,11 @@ impl Forest {
 
     /// Whether the examples hold every run of `run` tokens that lies across `seam`.
     fn is_familiar(&self, tokens: &[TokenId], seam: usize, run: usize) -> bool {
-        let at = |offset: isize| {
-            seam.checked_add_signed(offset).and_then(|index| tokens.get(index)).copied().unwrap_or(EDGE)
-        };
-        let around = [at(-2), at(-1), at(0), at(1)];
-        let around = if run == 2 { &around[1..3] } else { &around[..] };
-        around.windows(run).all(|run| run.windows(2).any(|pair| pair == [EDGE; 2]) || self.familiar.contains(run))
+        match run {
+            // Examples have only two ends each, so they show little of what can stand there.
+            2 => seam == 0 || seam == tokens.len() || self.familiar.has_pair_at(tokens, seam),
+            _ => self.familiar.has_triples_at(tokens, seam),
+        }
     }
 }
 

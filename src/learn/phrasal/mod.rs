@@ -1,22 +1,101 @@
-//! Under construction: for now the rules list the examples and nothing more.
+//! The `phrasal` learner: grow rules with slots from small examples, explore past them, and repair
+//! the result from counterexamples.
 
+mod coverage;
+mod explain;
+mod explore;
+mod grower;
+mod knowledge;
+mod shape;
+
+use std::ops::Range;
+
+use super::Sentence;
 use super::judge::Judge;
 use super::monitor::Monitor;
+use super::refine::Repairer;
 use super::settings::Settings;
-use crate::grammar::{Rules, Symbol};
+use super::slots::{Context, Matrix, Model, import};
+use crate::grammar::Rules;
 use crate::oracle::teacher::Stop;
+use coverage::Coverage;
+use grower::Grower;
 
-/// Keeps `best` up to date, so that a stop loses nothing.
+/// Rebuilds after the last example, each with more hindsight than the one before.
+const FINAL_REBUILDS: usize = 2;
+/// How often repair may cost a training example, which then needs a new rule.
+const LOSSY_REPAIRS: usize = 20;
+
+/// Valid tokens in their context.
+struct Place {
+    context: Context,
+    tokens: Sentence,
+}
+
+impl Place {
+    fn context_of(&self, span: &Range<usize>) -> Context {
+        self.context.around(&self.tokens, span)
+    }
+
+    fn part(&self, span: &Range<usize>) -> Place {
+        Place { context: self.context_of(span), tokens: self.tokens[span.clone()].to_vec() }
+    }
+}
+
+/// Leaves the best rules so far in `best`, however it ends.
 pub(super) fn learn(
     judge: &Judge,
-    _settings: Settings,
-    _seed: u64,
+    settings: Settings,
+    seed: u64,
     monitor: &Monitor,
     best: &mut Rules,
 ) -> Result<(), Stop> {
-    let examples = &judge.lexicon.examples;
-    best.nonterminals[0].alternatives =
-        examples.iter().map(|example| example.iter().copied().map(Symbol::Token).collect()).collect();
-    monitor.grammar_changed(examples.len(), examples.len());
+    let mut grower = Grower::new(Matrix::new(judge), Model::new(), settings.generalize, seed);
+    let mut coverage = Coverage::new(&grower, monitor);
+    let mut outcome = grow(&mut grower, &mut coverage, settings, monitor);
+    if settings.repair {
+        outcome = outcome.and_then(|()| repair_and_cover(&mut grower, &mut coverage, seed, monitor));
+    }
+    *best = grower.model.to_rules();
+    outcome
+}
+
+/// Repairs the rules of another learner in place.
+pub(super) fn repair(judge: &Judge, seed: u64, monitor: &Monitor, rules: &mut Rules) -> Result<(), Stop> {
+    monitor.enter("repair");
+    let mut grower = Grower::new(Matrix::new(judge), import(rules, judge)?, true, seed);
+    let mut coverage = Coverage::new(&grower, monitor);
+    let outcome = repair_and_cover(&mut grower, &mut coverage, seed, monitor);
+    *rules = grower.model.to_rules();
+    outcome
+}
+
+fn grow(grower: &mut Grower, coverage: &mut Coverage, settings: Settings, monitor: &Monitor) -> Result<(), Stop> {
+    coverage.cover(grower)?;
+    coverage.stop_rebuilding();
+    for _ in 0..FINAL_REBUILDS {
+        coverage.rebuild(grower)?;
+        coverage.cover(grower)?;
+        if settings.generalize {
+            monitor.enter("explore");
+            explore::explore(grower)?;
+        }
+    }
+    monitor.enter("rules");
+    grower.matrix.complete(&mut grower.model)
+}
+
+fn repair_and_cover(grower: &mut Grower, coverage: &mut Coverage, seed: u64, monitor: &Monitor) -> Result<(), Stop> {
+    coverage.stop_rebuilding();
+    grower.knowledge.earlier = None;
+    let mut repairer = Repairer::new(grower.matrix.judge, seed);
+    for round in 0.. {
+        monitor.enter("repair");
+        if repairer.repair(&mut grower.model, &grower.matrix, round < LOSSY_REPAIRS, monitor)? {
+            break;
+        }
+        coverage.cover(grower)?;
+        grower.matrix.complete(&mut grower.model)?;
+    }
     Ok(())
 }

@@ -1,0 +1,236 @@
+//! The smallest change to a model that lets it derive a new example.
+//!
+//! The default is a new rule for the smallest *phrase* that would complete a parse. A phrase is a
+//! span that is also valid somewhere unrelated; this keeps out pieces such as `? a :`, which fit
+//! one place by accident. But where that rule would repeat much of an old one, the difference
+//! between the two becomes the new rule, and the old one gets a slot for it if it has none. That
+//! finds the lists and optional parts that are valid nowhere else.
+
+use std::ops::Range;
+
+use super::Place;
+use super::knowledge::Knowledge;
+use super::shape::Shaper;
+use crate::learn::slots::{Chart, Context, Matrix, Model, Opening, OpeningKind, Part, RuleId, SlotId};
+use crate::oracle::teacher::Stop;
+
+/// How many unrelated places are tried before a span is taken for no phrase.
+const PHRASE_TRIALS: usize = 10;
+/// A rule that is no phrase must be this many parts shorter than the phrase's rule.
+const MIN_SAVING_IN_A_SLOT: usize = 3;
+/// The same, if an old rule must get a new slot for it.
+const MIN_SAVING_FOR_A_NEW_SLOT: usize = 4;
+/// How many differences from old rules are given a shape and compared.
+const MAX_DIFFERENCES: usize = 6;
+
+pub(super) enum Explanation {
+    /// The matrix never asked about these, and one may be all that is missing.
+    Cells(Vec<(SlotId, RuleId)>),
+    /// A new rule, which goes at this place.
+    Rule(OpeningKind, Outline),
+}
+
+/// A rule to be, in spans of the example.
+pub(super) struct Outline {
+    pub span: Range<usize>,
+    pub slots: Vec<Range<usize>>,
+    /// For a phrase: a place between brackets, or of a whole program, that accepts it.
+    pub enclosure: Option<Context>,
+}
+
+/// A slot, the span that it should derive, and an enclosure that accepts the span.
+type Phrase<'a> = (SlotId, &'a Range<usize>, Option<Context>);
+
+pub(super) struct Explainer<'a> {
+    pub matrix: &'a Matrix<'a>,
+    pub model: &'a Model,
+    pub knowledge: &'a Knowledge,
+    pub place: &'a Place,
+    pub chart: &'a Chart<'a>,
+    /// Whether differences from old rules may become rules.
+    pub generalize: bool,
+}
+
+impl Explainer<'_> {
+    /// `root` is the slot that should derive the place's tokens.
+    pub fn explain(&self, root: SlotId) -> Result<Explanation, Stop> {
+        let whole = 0..self.place.tokens.len();
+        let openings = self.chart.openings(root);
+        let holes: Vec<(SlotId, &Range<usize>)> = openings.iter().filter_map(as_hole).chain([(root, &whole)]).collect();
+        let mut cells: Vec<_> =
+            holes.iter().flat_map(|&(slot, span)| self.chart.rules_of(span).map(move |rule| (slot, rule))).collect();
+        cells.retain(|&(slot, rule)| self.model.is_undecided(slot, rule));
+        if !cells.is_empty() {
+            return Ok(Explanation::Cells(cells));
+        }
+
+        let earlier = self
+            .knowledge
+            .earlier
+            .as_ref()
+            .map(|model| Chart::new(model, &self.place.tokens, &self.matrix.judge.lexicon.brackets));
+        let (slot, phrase, enclosure) = match self.smallest_phrase(&holes)? {
+            Some(found) => found,
+            None => (root, &whole, None),
+        };
+        let (outline, phrase_cost) = self.outline(OpeningKind::Slot(slot), phrase, enclosure, earlier.as_ref())?;
+        let mut best = (phrase_cost, Explanation::Rule(OpeningKind::Slot(slot), outline));
+        let within_phrase =
+            |opening: &&Opening| phrase.start <= opening.rule_span.start && opening.rule_span.end <= phrase.end;
+        let mut compared = 0;
+        for opening in openings.iter().filter(within_phrase).filter(|_| self.generalize) {
+            let Some(min_saving) = self.min_saving(opening, phrase_cost, earlier.as_ref())? else { continue };
+            let (outline, cost) = self.outline(opening.kind, &opening.span, None, earlier.as_ref())?;
+            let is_had = as_hole(opening).is_none() && self.chart.rules_of(&opening.span).next().is_some();
+            let cost = if is_had { 0 } else { cost } + min_saving - 1;
+            if cost < best.0 {
+                best = (cost, Explanation::Rule(opening.kind, outline));
+            }
+            compared += 1;
+            if compared == MAX_DIFFERENCES {
+                break;
+            }
+        }
+        Ok(best.1)
+    }
+
+    /// The first of `holes` that takes its span and whose span is a phrase, with an enclosure for it.
+    fn smallest_phrase<'h>(&self, holes: &[(SlotId, &'h Range<usize>)]) -> Result<Option<Phrase<'h>>, Stop> {
+        for &(slot, span) in holes {
+            let (host, tokens) = (&self.model[slot], &self.place.tokens[span.clone()]);
+            if !self.matrix.takes(host, tokens)? {
+                continue;
+            }
+            if host.enclosed {
+                return Ok(Some((slot, span, Some(host.witness.clone()))));
+            }
+            let enclosures = self.knowledge.enclosures_like(self.model, host);
+            for enclosure in
+                enclosures.iter().filter(|enclosure| self.matrix.is_worth_asking(enclosure, tokens)).take(PHRASE_TRIALS)
+            {
+                if self.matrix.fits(enclosure, tokens)? {
+                    return Ok(Some((slot, span, Some((*enclosure).clone()))));
+                }
+            }
+            if matches!(tokens, [token] if self.matrix.judge.lexicon.atoms.contains(token)) {
+                return Ok(Some((slot, span, None)));
+            }
+        }
+        Ok(None)
+    }
+
+    /// A rule for `span`, and its cost: the number of its parts, with the tokens that need further rules.
+    fn outline(
+        &self,
+        place: OpeningKind,
+        span: &Range<usize>,
+        enclosure: Option<Context>,
+        earlier: Option<&Chart>,
+    ) -> Result<(Outline, usize), Stop> {
+        let host = if let OpeningKind::Slot(host) = place { Some(host) } else { None };
+        let (whole, part) =
+            (self.place.part(span), |inner: &Range<usize>| span.start + inner.start..span.start + inner.end);
+        let is_known = |inner: &Range<usize>| {
+            let inner = part(inner);
+            let homes = [self.chart].into_iter().chain(earlier).flat_map(|chart| chart.enclosures_of(&inner).take(2));
+            for home in homes {
+                if self.matrix.fits(home, &self.place.tokens[inner.clone()])? {
+                    return Ok(true);
+                }
+            }
+            Ok(enclosure.is_none() && host.is_some_and(|host| self.chart.derives(host, &inner)))
+        };
+        let home = Place { context: enclosure.clone().unwrap_or(whole.context), tokens: whole.tokens };
+        let probes = self.knowledge.probes(self.model, host.filter(|_| enclosure.is_none()));
+        let slots = Shaper { matrix: self.matrix, probes: &probes, place: &home, is_known: &is_known }
+            .slots(&(0..span.len()))?;
+        let slots: Vec<_> = slots.iter().map(part).collect();
+        let is_derived = |slot: &&Range<usize>| {
+            slot.len() == 1
+                || [self.chart].into_iter().chain(earlier).any(|chart| chart.rules_of(slot).next().is_some())
+        };
+        let cost = span.len() + slots.len() - slots.iter().filter(is_derived).map(Range::len).sum::<usize>();
+        Ok((Outline { span: span.clone(), slots, enclosure }, cost))
+    }
+
+    /// How much a rule at `opening` must save over the phrase's rule; `None` if none should go there.
+    fn min_saving(
+        &self,
+        opening: &Opening,
+        phrase_cost: usize,
+        earlier: Option<&Chart>,
+    ) -> Result<Option<usize>, Stop> {
+        let parts = &self.model[opening.rule].parts;
+        let tokens = &self.place.tokens[opening.span.clone()];
+        let slot_at = |position: Option<usize>| parts.get(position?)?.slot();
+        let is_slot = |position| slot_at(position).is_some();
+        let is_operand = |position| slot_at(position).is_some_and(|slot| !self.model[slot].filler.is_empty());
+        let was_a_rule = |at: usize| earlier.is_some_and(|chart| chart.rules_of(&(at..at + 1)).next().is_some());
+        Ok(match opening.kind {
+            OpeningKind::Slot(slot) => {
+                let rest = parts.split(|&part| part == Part::Slot(slot)).nth(1).unwrap_or_default();
+                let fits = phrase_cost > MIN_SAVING_IN_A_SLOT
+                    && !self.overruns(opening, rest)
+                    && self.matrix.takes(&self.model[slot], tokens)?;
+                fits.then_some(MIN_SAVING_IN_A_SLOT)
+            }
+            // Next to a slot, that slot can take the difference.
+            OpeningKind::Gap(_, position) if is_slot(position.checked_sub(1)) || is_slot(Some(position)) => None,
+            OpeningKind::Gap(_, position) => {
+                let is_phrase = self.chart.enclosures_of(&opening.span).next().is_some();
+                let min_saving = if is_phrase { MIN_SAVING_IN_A_SLOT } else { MIN_SAVING_FOR_A_NEW_SLOT };
+                (phrase_cost >= min_saving && (is_phrase || !self.overruns(opening, &parts[position..])))
+                    .then_some(min_saving)
+            }
+            // An anchor next to an operand is an operator or a keyword.
+            OpeningKind::Anchor(_, position)
+                if is_operand(position.checked_sub(1)) || is_operand(Some(position + 1)) =>
+            {
+                None
+            }
+            OpeningKind::Anchor(_, position) => match parts[position] {
+                Part::Anchor(anchor) if self.matrix.judge.lexicon.brackets.is_bracket(anchor) => None,
+                // This only adds to the anchor, which a gap does as well unless the anchor is an operand.
+                Part::Anchor(anchor) if tokens.first() == Some(&anchor) => {
+                    (was_a_rule(opening.span.start) && self.is_inner(opening)).then_some(1)
+                }
+                Part::Anchor(anchor) if tokens.last() == Some(&anchor) => {
+                    (was_a_rule(opening.span.end - 1) && self.is_inner(opening)).then_some(1)
+                }
+                Part::Anchor(anchor)
+                    if self.knowledge.replaces_elsewhere(
+                        self.matrix,
+                        anchor,
+                        tokens,
+                        &self.place.context_of(&opening.span),
+                    )? =>
+                {
+                    Some(1)
+                }
+                _ => (self.is_inner(opening) && tokens.len() > 1).then_some(MIN_SAVING_FOR_A_NEW_SLOT),
+            },
+        })
+    }
+
+    fn is_inner(&self, opening: &Opening) -> bool {
+        opening.rule_span.start < opening.span.start && opening.span.end < opening.rule_span.end
+    }
+
+    /// Whether the span holds the anchors that should end it, as `a { } else` does in `if □ { }`.
+    fn overruns(&self, opening: &Opening, rest: &[Part]) -> bool {
+        let terminator: Vec<_> = rest.iter().map_while(|part| part.anchor()).collect();
+        let tokens = &self.place.tokens[opening.span.clone()];
+        let top_level = self.matrix.judge.lexicon.brackets.levels(tokens).pop().unwrap_or_default();
+        !terminator.is_empty()
+            && top_level
+                .iter()
+                .any(|&cut| tokens[cut..].starts_with(&terminator) && cut + terminator.len() < tokens.len())
+    }
+}
+
+fn as_hole(opening: &Opening) -> Option<(SlotId, &Range<usize>)> {
+    match opening.kind {
+        OpeningKind::Slot(slot) => Some((slot, &opening.span)),
+        _ => None,
+    }
+}

@@ -1,0 +1,136 @@
+//! Small examples of the learner's own making: variations of each rule that the training programs
+//! never show, kept when the oracle accepts them and the model does not parse them yet.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::grower::Grower;
+use crate::grammar::TokenId;
+use crate::learn::Sentence;
+use crate::learn::slots::{Context, Model, Part, Rule, SlotParser};
+use crate::oracle::teacher::Stop;
+
+/// The longest run of parts that is left out or repeated.
+const MAX_RUN: usize = 8;
+/// In how many places a word is tried as a name.
+const NAME_TRIALS: usize = 6;
+
+/// Returns whether anything was learned.
+pub(super) fn explore(grower: &mut Grower) -> Result<bool, Stop> {
+    let judge = grower.matrix.judge;
+    let parser = SlotParser::new(&grower.model, judge.lexicon.token_count());
+    let mut candidates = variations(grower);
+    candidates.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+    candidates.dedup();
+    candidates.retain(|sentence| judge.lexicon.brackets.is_balanced(sentence) && !parser.accepts(sentence));
+    let verdicts = judge.accepts_each(&candidates)?;
+    let mut found = words_that_are_names(grower, &parser)?;
+    found.extend(candidates.into_iter().zip(verdicts).filter(|&(_, valid)| valid).map(|(sentence, _)| sentence));
+    let learned = !found.is_empty();
+    found.into_iter().try_for_each(|sentence| grower.learn(sentence))?;
+    Ok(learned)
+}
+
+fn variations(grower: &Grower) -> Vec<Sentence> {
+    let (model, matrix) = (&grower.model, &grower.matrix);
+    let rules: Vec<&Rule> =
+        model.reachable().0.into_iter().map(|rule| &model[rule]).filter(|rule| rule.offered).collect();
+    let (options, analogues) = (optional_parts(model), analogous_anchors(model, &rules));
+    let mut sentences = Vec::new();
+    for rule in rules {
+        let parts = &rule.parts;
+        let around =
+            |start: usize, end: usize| rule.home.nest(&model.spell(&parts[..start]), &model.spell(&parts[end..]));
+        let mut try_in = |context: &Context, tokens: &[TokenId]| {
+            let sentence = context.fill(tokens);
+            let seams = [context.before().len(), context.before().len() + tokens.len()];
+            if matrix.is_small_language() || seams.iter().all(|&seam| matrix.familiar.has_triples_at(&sentence, seam)) {
+                sentences.push(sentence);
+            }
+        };
+        for start in 0..parts.len() {
+            for end in start + 1..=parts.len().min(start + MAX_RUN) {
+                if end - start < parts.len() {
+                    try_in(&around(start, end), &[]);
+                }
+                try_in(&around(end, end), &model.spell(&parts[start..end]));
+            }
+            if start > 0 && parts[start - 1].anchor().is_some() && parts[start].anchor().is_some() {
+                options.iter().for_each(|option| try_in(&around(start, start), option));
+            }
+        }
+        for (position, anchor) in
+            parts.iter().enumerate().filter_map(|(position, part)| Some((position, part.anchor()?)))
+        {
+            let context = around(position, position + 1);
+            sentences.extend(analogues.get(&anchor).into_iter().flatten().map(|other| context.fill(other)));
+        }
+    }
+    sentences
+}
+
+/// The shortest thing that each optional slot outside brackets can hold.
+fn optional_parts(model: &Model) -> BTreeSet<&Sentence> {
+    let optional = model.slots.iter().filter(|slot| slot.open && !slot.enclosed && slot.filler.is_empty());
+    let instances =
+        optional.map(|slot| slot.rules().map(|rule| &model[rule].instance).filter(|instance| !instance.is_empty()));
+    instances.filter_map(|instances| instances.min_by_key(|instance| instance.len())).collect()
+}
+
+/// For each anchor, what takes its place elsewhere: in an otherwise equal rule, as `--` does for
+/// `++`, or in a slot that it fills.
+fn analogous_anchors(model: &Model, rules: &[&Rule]) -> BTreeMap<TokenId, BTreeSet<Sentence>> {
+    let mut by_frame: BTreeMap<(Sentence, Sentence), BTreeSet<TokenId>> = BTreeMap::new();
+    for rule in rules.iter().filter(|rule| rule.parts.len() > 1) {
+        for (position, &part) in rule.parts.iter().enumerate() {
+            if let Part::Anchor(anchor) = part {
+                let frame = (model.spell(&rule.parts[..position]), model.spell(&rule.parts[position + 1..]));
+                by_frame.entry(frame).or_default().insert(anchor);
+            }
+        }
+    }
+    let mut analogues: BTreeMap<TokenId, BTreeSet<Sentence>> = BTreeMap::new();
+    for anchors in by_frame.values() {
+        anchors
+            .iter()
+            .for_each(|&anchor| analogues.entry(anchor).or_default().extend(anchors.iter().map(|&other| vec![other])));
+    }
+    for slot in model.slots.iter().filter(|slot| slot.open) {
+        if let [anchor] = slot.filler[..] {
+            let local = slot
+                .rules()
+                .map(|rule| &model[rule])
+                .filter(|rule| rule.enclosure.is_none() && !rule.instance.is_empty());
+            analogues.entry(anchor).or_default().extend(local.map(|rule| rule.instance.clone()));
+        }
+    }
+    analogues
+}
+
+/// A word with a class of its own may still be a name in most places, as contextual keywords are.
+fn words_that_are_names(grower: &Grower, parser: &SlotParser) -> Result<Vec<Sentence>, Stop> {
+    let (model, judge) = (&grower.model, grower.matrix.judge);
+    let tokens = judge.lexicon.grammar.tokens();
+    let mut found = Vec::new();
+    for &name in &judge.lexicon.atoms {
+        let places: Vec<&Context> =
+            model.slots.iter().filter(|slot| slot.open && slot.filler == [name]).map(|slot| &slot.witness).collect();
+        let spread = places.iter().step_by(places.len().div_ceil(NAME_TRIALS).max(1));
+        let looks_like_name = |word: &usize| {
+            *word != name.index() && tokens[name.index()].automaton.accepts(&judge.lexicon.representatives[*word])
+        };
+        for word in (0..tokens.len()).filter(looks_like_name) {
+            let sentences: Vec<Sentence> = spread.clone().map(|place| place.fill(&[TokenId(word as u32)])).collect();
+            let verdicts = judge.accepts_each(&sentences)?;
+            let valid: Vec<Sentence> = sentences
+                .into_iter()
+                .zip(&verdicts)
+                .filter(|&(_, &valid)| valid)
+                .map(|(sentence, _)| sentence)
+                .collect();
+            if 2 * valid.len() > verdicts.len() {
+                found.extend(valid.into_iter().filter(|sentence| !parser.accepts(sentence)));
+            }
+        }
+    }
+    Ok(found)
+}

@@ -1,0 +1,53 @@
+//! Sentences of the model that are likely to show its faults.
+
+use rand::Rng;
+use rand::seq::{IndexedRandom, IteratorRandom};
+
+use super::term::Term;
+use super::workshop::Workshop;
+use crate::grammar::Rules;
+use crate::grammar::sampler::Deriver;
+use crate::learn::Sentence;
+use crate::learn::slots::{Model, SlotId};
+
+const MAX_GRAFT_LENGTH: usize = 150;
+
+/// Derivations `depth` rules deep, each in the witness of a random slot.
+pub(super) fn nested(model: &Model, depth: usize, count: usize, rng: &mut impl Rng) -> Vec<Sentence> {
+    let slots = model.reachable().1;
+    let sentence = |_| {
+        let slot = *slots.choose(rng)?;
+        Some(model[slot].witness.fill(&random_term(model, slot, depth, rng)?.tokens(model)))
+    };
+    (0..count).filter_map(sentence).collect()
+}
+
+fn random_term(model: &Model, slot: SlotId, depth: usize, rng: &mut impl Rng) -> Option<Term> {
+    let depth = depth.checked_sub(1)?;
+    let rule = model[slot].rules().choose_stable(rng)?;
+    Some(Term { rule, children: model[rule].slots().map(|inner| random_term(model, inner, depth, rng)).collect() })
+}
+
+/// Real phrases under other parents: random derivations seldom have the shapes that people write.
+pub(super) fn grafts(workshop: &Workshop, count: usize, rng: &mut impl Rng) -> Vec<Sentence> {
+    let model = &*workshop.model;
+    let mut phrases = vec![Vec::new(); model.rules.len()];
+    for (tokens, nodes) in &workshop.corpus.programs {
+        for node in nodes.iter().filter(|node| node.span.len() <= MAX_GRAFT_LENGTH) {
+            phrases[node.rule.0].push(&tokens[node.span.clone()]);
+        }
+    }
+    let slots = model.reachable().1;
+    let sentence = |_| {
+        let slot = &model[*slots.choose(rng)?];
+        let rule = slot.rules().filter(|rule| !phrases[rule.0].is_empty()).choose_stable(rng)?;
+        Some(slot.witness.fill(phrases[rule.0].choose(rng)?))
+    };
+    (0..count).filter_map(sentence).collect()
+}
+
+/// Whole programs, drawn as a fuzzer will draw them. One query tests a hundred memberships.
+pub(super) fn programs(rules: &Rules, count: usize, rng: &mut impl Rng) -> Vec<Sentence> {
+    let deriver = Deriver::new(rules);
+    (0..count).filter_map(|_| Some(deriver.derive(rng)?.1)).collect()
+}

@@ -1,0 +1,106 @@
+//! Cuts a rejected derivation down to its cause.
+
+use super::term::Term;
+use crate::learn::judge::Judge;
+use crate::learn::slots::{Context, Model, RuleId, SlotId};
+use crate::oracle::teacher::Stop;
+
+const PLAIN_TRIALS: usize = 3;
+
+/// A term that `slot` derives and `context` rejects, though each child is valid in its own
+/// witness and none can be made simpler.
+pub(super) struct Fault {
+    pub slot: SlotId,
+    pub context: Context,
+    pub term: Term,
+}
+
+pub(super) struct Shrinker<'a> {
+    pub model: &'a Model,
+    pub judge: &'a Judge<'a>,
+}
+
+impl Shrinker<'_> {
+    /// `term` must be rejected in the witness of `slot`.
+    pub fn shrink(&self, mut slot: SlotId, mut term: Term) -> Result<Fault, Stop> {
+        loop {
+            while let Some(inner) = self.rejected_child(&term)? {
+                (slot, term) = inner;
+            }
+            let context = &self.model[slot].witness;
+            let before = term.clone();
+            self.simplify(slot, context, &mut term)?;
+            if term == before {
+                return Ok(Fault { slot, context: context.clone(), term });
+            }
+        }
+    }
+
+    fn rejected_child(&self, term: &Term) -> Result<Option<(SlotId, Term)>, Stop> {
+        let mut children: Vec<_> =
+            term.changed(self.model).map(|(_, slot, child)| (child.tokens(self.model), slot, child)).collect();
+        children.sort_by_key(|(tokens, ..)| std::cmp::Reverse(tokens.len()));
+        for (tokens, slot, child) in children {
+            if self.judge.refutes(&self.model[slot].witness.fill(&tokens))? {
+                return Ok(Some((slot, child.clone())));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Short closed members of `slot`. If one fails where an open child did, grouping is not the cause.
+    fn plain_members(&self, slot: SlotId) -> Vec<RuleId> {
+        let model = self.model;
+        let mut plain: Vec<RuleId> = model[slot]
+            .rules()
+            .filter(|&rule| model[rule].is_closed() && model[rule].instance != model[slot].filler)
+            .collect();
+        plain.sort_by_key(|&rule| model[rule].instance.len());
+        plain.truncate(PLAIN_TRIALS);
+        plain
+    }
+
+    /// Simplifies `term`, which stands in `slot`, for as long as `context` rejects it.
+    fn simplify(&self, slot: SlotId, context: &Context, term: &mut Term) -> Result<(), Stop> {
+        let fails = |term: &Term| self.judge.refutes(&context.fill(&term.tokens(self.model)));
+        'hoisting: while !term.is_instance() {
+            let liftable =
+                term.changed(self.model).map(|(.., child)| child).filter(|child| self.model[slot].has(child.rule));
+            for simpler in
+                std::iter::once(Term::instance(self.model, term.rule)).chain(liftable.cloned()).collect::<Vec<_>>()
+            {
+                if fails(&simpler)? {
+                    *term = simpler;
+                    continue 'hoisting;
+                }
+            }
+            break;
+        }
+        for index in 0..term.children.len() {
+            let child = term.children[index].take();
+            if child.is_some() && !fails(term)? {
+                term.children[index] = child;
+            }
+        }
+        for (index, inner) in self.model[term.rule].slots().enumerate() {
+            if term.children[index]
+                .as_ref()
+                .is_some_and(|child| !child.is_instance() || !self.model[child.rule].is_closed())
+            {
+                let mut trial = term.clone();
+                for plain in self.plain_members(inner) {
+                    trial.children[index] = Some(Term::instance(self.model, plain));
+                    if fails(&trial)? {
+                        *term = trial;
+                        break;
+                    }
+                }
+            }
+            let inner_context = term.context_of(self.model, context, index);
+            if let Some(child) = &mut term.children[index] {
+                self.simplify(inner, &inner_context, child)?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,104 @@
+//! Places that accept almost any tokens, such as the arguments of a macro or the path of a URL.
+//! They say nothing about phrases, so they stay out of the matrix and get a list of tokens instead.
+
+use rand::SeedableRng;
+use rand::seq::IndexedRandom;
+use rand_pcg::Pcg64;
+
+use super::{Context, EMPTY, Matrix, Model, Part, RuleId, SlotId};
+use crate::grammar::TokenId;
+use crate::learn::Sentence;
+use crate::oracle::teacher::Stop;
+
+const TRIALS: usize = 10;
+const TOLERATED_REJECTIONS: usize = 1;
+const TRIAL_LENGTH: usize = 4;
+
+pub(in crate::learn) struct Soups {
+    tokens: Vec<TokenId>,
+    /// Random strings of tokens.
+    trials: Vec<Sentence>,
+}
+
+impl Soups {
+    pub fn new(matrix: &Matrix, seed: u64) -> Self {
+        let lexicon = matrix.judge.lexicon;
+        let kept = lexicon.grammar.tokens().iter().zip(0..).filter(|(token, _)| !token.skip);
+        let tokens: Vec<TokenId> = kept.map(|(_, id)| TokenId(id)).collect();
+        let plain: Vec<TokenId> = tokens.iter().copied().filter(|&token| !lexicon.brackets.is_bracket(token)).collect();
+        let mut rng = Pcg64::seed_from_u64(seed);
+        let mut trial = || -> Sentence { (0..TRIAL_LENGTH).filter_map(|_| plain.choose(&mut rng).copied()).collect() };
+        // With very few classes, random strings are too often ordinary phrases.
+        let trials = if plain.len() > TRIAL_LENGTH { (0..20 * TRIALS).map(|_| trial()).collect() } else { Vec::new() };
+        Soups { tokens, trials }
+    }
+
+    pub fn is_soup(&self, matrix: &Matrix, context: &Context) -> Result<bool, Stop> {
+        let sentences = self.trials.iter().map(|trial| context.fill(trial));
+        let (mut accepted, mut rejected) = (0, 0);
+        for sentence in sentences.filter(|sentence| matrix.judge.can_spell(sentence)).take(TRIALS) {
+            *(if matrix.judge.accepts(&sentence)? { &mut accepted } else { &mut rejected }) += 1;
+            if rejected > TOLERATED_REJECTIONS {
+                break;
+            }
+        }
+        Ok(accepted + TOLERATED_REJECTIONS >= TRIALS)
+    }
+
+    /// Closes `slot`, and gives it any list of the tokens and bracketed lists that it accepts.
+    pub fn fill(&self, matrix: &Matrix, model: &mut Model, slot: SlotId) -> Result<(), Stop> {
+        let witness = model[slot].witness.clone();
+        let brackets = &matrix.judge.lexicon.brackets;
+        let groups = self.tokens.iter().filter_map(|&open| Some(vec![open, brackets.closer_of(open)?]));
+        let mut items: Vec<Sentence> = self.tokens.iter().map(|&token| vec![token]).chain(groups).collect();
+        let mut fitting =
+            matrix.judge.accepts_each(&items.iter().map(|item| witness.fill(item)).collect::<Vec<_>>())?.into_iter();
+        items.retain(|_| fitting.next() == Some(true));
+        let lone = |token| items.contains(&vec![token]);
+        let items: Vec<Sentence> =
+            items.iter().filter(|item| item.len() == 1 || !item.iter().copied().all(lone)).cloned().collect();
+        let Some(first) = items.first() else { return Ok(()) };
+
+        model[slot].open = false;
+        let allows_empty = model[slot].may_be_empty && matrix.fits(&witness, &[])?;
+        model[slot].decide(EMPTY, allows_empty);
+        let list = known_list(model, &items).unwrap_or_else(|| add_list(model, &witness, &items, first));
+        model[slot].decide(list, true);
+        Ok(())
+    }
+}
+
+fn known_list(model: &Model, items: &[Sentence]) -> Option<RuleId> {
+    model.rule_ids().find(|&rule| match model[rule].parts[..] {
+        [Part::Slot(_), Part::Slot(item)] => {
+            !model[item].open && model[item].rules().map(|rule| &model[rule].instance).eq(items)
+        }
+        _ => false,
+    })
+}
+
+fn add_list(model: &mut Model, home: &Context, items: &[Sentence], first: &[TokenId]) -> RuleId {
+    let (first_slot, first_rule) = (model.slots.len(), model.rules.len());
+    let rest = model.add_slot(home.nest(&[], first), Vec::new());
+    let item = model.add_slot(home.clone(), first.to_vec());
+    let list = model.add_rule(vec![Part::Slot(rest), Part::Slot(item)], home.clone());
+    let mut lists = vec![rest];
+    for tokens in items {
+        let mut parts: Vec<Part> = tokens.iter().copied().map(Part::Anchor).collect();
+        if let [open, close] = tokens[..] {
+            let content = model.add_slot(home.nest(&[open], &[close]), Vec::new());
+            model[content].enclosed = true;
+            parts.insert(1, Part::Slot(content));
+            lists.push(content);
+        }
+        let rule = model.add_rule(parts, home.clone());
+        model[item].decide(rule, true);
+    }
+    for slot in lists {
+        model[slot].decide(EMPTY, true);
+        model[slot].decide(list, true);
+    }
+    model.slots[first_slot..].iter_mut().for_each(|slot| slot.open = false);
+    model.rules[first_rule..].iter_mut().for_each(|rule| rule.offered = false);
+    list
+}
