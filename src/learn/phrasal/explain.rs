@@ -11,11 +11,16 @@ use std::ops::Range;
 use super::Place;
 use super::knowledge::Knowledge;
 use super::shape::Shaper;
-use crate::learn::slots::{Chart, Context, Matrix, Model, Opening, OpeningKind, Part, RuleId, SlotId};
+use crate::grammar::TokenId;
+use crate::learn::slots::{Chart, Context, Matrix, Model, Opening, OpeningKind, Part, RuleId, Slot, SlotId};
 use crate::oracle::teacher::Stop;
 
 /// How many unrelated places are tried before a span is taken for no phrase.
-const PHRASE_TRIALS: usize = 10;
+const PHRASE_TRIALS: usize = 12;
+/// The first few are tried even if their tokens have never met the span's.
+const BLIND_PHRASE_TRIALS: usize = 3;
+/// How many phrases are given a shape and compared.
+const MAX_PHRASES: usize = 3;
 /// A rule that is no phrase must be this many parts shorter than the phrase's rule.
 const MIN_SAVING_IN_A_SLOT: usize = 3;
 /// The same, if an old rule must get a new slot for it.
@@ -69,11 +74,26 @@ impl Explainer<'_> {
             .earlier
             .as_ref()
             .map(|model| Chart::new(model, &self.place.tokens, &self.matrix.judge.lexicon.brackets));
-        let (slot, phrase, enclosure) = match self.smallest_phrase(&holes)? {
+        let mut cheapest: Option<(usize, SlotId, Outline)> = None;
+        for (slot, span, enclosure) in self.smallest_phrases(&holes)? {
+            let (outline, cost) = self.outline(OpeningKind::Slot(slot), span, enclosure, earlier.as_ref())?;
+            let cost = cost
+                + usize::from(
+                    openings
+                        .iter()
+                        .any(|opening| as_hole(opening) == Some((slot, span)) && self.touches_a_slot(opening)),
+                );
+            if cheapest.as_ref().is_none_or(|best| cost <= best.0) {
+                cheapest = Some((cost, slot, outline));
+            }
+        }
+        let (phrase_cost, slot, outline) = match cheapest {
             Some(found) => found,
-            None => (root, &whole, None),
+            None => self
+                .outline(OpeningKind::Slot(root), &whole, None, earlier.as_ref())
+                .map(|(outline, cost)| (cost, root, outline))?,
         };
-        let (outline, phrase_cost) = self.outline(OpeningKind::Slot(slot), phrase, enclosure, earlier.as_ref())?;
+        let phrase = outline.span.clone();
         let mut best = (phrase_cost, Explanation::Rule(OpeningKind::Slot(slot), outline));
         let within_phrase =
             |opening: &&Opening| phrase.start <= opening.rule_span.start && opening.rule_span.end <= phrase.end;
@@ -94,29 +114,47 @@ impl Explainer<'_> {
         Ok(best.1)
     }
 
-    /// The first of `holes` that takes its span and whose span is a phrase, with an enclosure for it.
-    fn smallest_phrase<'h>(&self, holes: &[(SlotId, &'h Range<usize>)]) -> Result<Option<Phrase<'h>>, Stop> {
+    /// The smallest few of `holes` that take their span and whose span is a phrase.
+    fn smallest_phrases<'h>(&self, holes: &[(SlotId, &'h Range<usize>)]) -> Result<Vec<Phrase<'h>>, Stop> {
+        let mut phrases: Vec<Phrase> = Vec::new();
         for &(slot, span) in holes {
             let (host, tokens) = (&self.model[slot], &self.place.tokens[span.clone()]);
-            if !self.matrix.takes(host, tokens)? {
+            if phrases.iter().any(|phrase| phrase.1 == span) || !self.matrix.takes(host, tokens)? {
                 continue;
             }
-            if host.enclosed {
-                return Ok(Some((slot, span, Some(host.witness.clone()))));
+            let enclosure = self.enclosure_for(host, tokens)?;
+            let is_atom = matches!(tokens, [token] if self.matrix.judge.lexicon.atoms.contains(token));
+            if enclosure.is_some() || is_atom {
+                phrases.push((slot, span, enclosure));
             }
-            let enclosures = self.knowledge.enclosures_like(self.model, host);
-            for enclosure in
-                enclosures.iter().filter(|enclosure| self.matrix.is_worth_asking(enclosure, tokens)).take(PHRASE_TRIALS)
-            {
-                if self.matrix.fits(enclosure, tokens)? {
-                    return Ok(Some((slot, span, Some((*enclosure).clone()))));
-                }
+            if host.enclosed || is_atom || phrases.len() == MAX_PHRASES {
+                break;
             }
-            if matches!(tokens, [token] if self.matrix.judge.lexicon.atoms.contains(token)) {
-                return Ok(Some((slot, span, None)));
+        }
+        Ok(phrases)
+    }
+
+    fn enclosure_for(&self, host: &Slot, tokens: &[TokenId]) -> Result<Option<Context>, Stop> {
+        if host.enclosed {
+            return Ok(Some(host.witness.clone()));
+        }
+        let ranked = self.knowledge.enclosures_like(self.model, host).into_iter().enumerate();
+        let likely = ranked
+            .filter(|&(rank, enclosure)| rank < BLIND_PHRASE_TRIALS || self.matrix.is_worth_asking(enclosure, tokens));
+        for (_, enclosure) in likely.take(PHRASE_TRIALS) {
+            if self.matrix.fits(enclosure, tokens)? {
+                return Ok(Some(enclosure.clone()));
             }
         }
         Ok(None)
+    }
+
+    /// Whether the opening's slot has another right beside it.
+    fn touches_a_slot(&self, opening: &Opening) -> bool {
+        let is_own = |slot: SlotId| opening.kind == OpeningKind::Slot(slot);
+        let touch =
+            |pair: &[Part]| matches!(*pair, [Part::Slot(left), Part::Slot(right)] if is_own(left) || is_own(right));
+        self.model[opening.rule].parts.windows(2).any(touch)
     }
 
     /// A rule for `span`, and its cost: the number of its parts, with the tokens that need further rules.
@@ -145,11 +183,9 @@ impl Explainer<'_> {
         let slots = Shaper { matrix: self.matrix, probes: &probes, place: &home, is_known: &is_known }
             .slots(&(0..span.len()))?;
         let slots: Vec<_> = slots.iter().map(part).collect();
-        let is_derived = |slot: &&Range<usize>| {
-            slot.len() == 1
-                || [self.chart].into_iter().chain(earlier).any(|chart| chart.rules_of(slot).next().is_some())
-        };
-        let cost = span.len() + slots.len() - slots.iter().filter(is_derived).map(Range::len).sum::<usize>();
+        let is_derived = |slot: &&Range<usize>| slot.len() == 1 || self.chart.rules_of(slot).next().is_some();
+        let cost = span.len() + slots.len() - slots.iter().filter(is_derived).map(Range::len).sum::<usize>()
+            + slots.windows(2).filter(|pair| pair[0].end == pair[1].start).count();
         Ok((Outline { span: span.clone(), slots, enclosure }, cost))
     }
 

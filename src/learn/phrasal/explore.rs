@@ -54,6 +54,9 @@ fn variations(grower: &Grower) -> Vec<Sentence> {
                 }
                 try_in(&around(end, end), &model.spell(&parts[start..end]));
             }
+            if parts[start].slot().is_some_and(|slot| model[slot].enclosed) {
+                try_in(&around(start, start + 1), &model.spell(&parts[start - 1..=start + 1]));
+            }
             if start > 0 && parts[start - 1].anchor().is_some() && parts[start].anchor().is_some() {
                 options.iter().for_each(|option| try_in(&around(start, start), option));
             }
@@ -94,13 +97,20 @@ fn analogous_anchors(model: &Model, rules: &[&Rule]) -> BTreeMap<TokenId, BTreeS
             .iter()
             .for_each(|&anchor| analogues.entry(anchor).or_default().extend(anchors.iter().map(|&other| vec![other])));
     }
-    for slot in model.slots.iter().filter(|slot| slot.open) {
-        if let [anchor] = slot.filler[..] {
-            let local = slot
-                .rules()
-                .map(|rule| &model[rule])
-                .filter(|rule| rule.enclosure.is_none() && !rule.instance.is_empty());
-            analogues.entry(anchor).or_default().extend(local.map(|rule| rule.instance.clone()));
+    for slot in model.slots.iter().filter(|slot| slot.open && slot.filler.len() == 1) {
+        let local: Vec<&Sentence> = slot
+            .rules()
+            .map(|rule| &model[rule])
+            .filter(|rule| rule.enclosure.is_none())
+            .map(|rule| &rule.instance)
+            .collect();
+        if local.contains(&&slot.filler) {
+            for anchor in local.iter().filter(|instance| instance.len() == 1) {
+                analogues
+                    .entry(anchor[0])
+                    .or_default()
+                    .extend(local.iter().copied().filter(|instance| !instance.is_empty()).cloned());
+            }
         }
     }
     analogues

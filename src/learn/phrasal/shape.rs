@@ -18,6 +18,9 @@ const JOINT_TRIALS: usize = 6;
 /// An atom is never probed; this only has to be positive.
 const ATOM_SCORE: f64 = 0.5;
 
+/// The first or the last token of a phrase.
+type End = fn(&[TokenId]) -> Option<&TokenId>;
+
 /// A span that could be a slot.
 struct Candidate {
     span: Range<usize>,
@@ -49,6 +52,8 @@ impl Shaper<'_> {
                 candidates.extend(self.candidate(span, phrase)?);
             }
         }
+        let spans: Vec<Range<usize>> = candidates.iter().map(|candidate| candidate.span.clone()).collect();
+        candidates.retain(|candidate| !self.is_too_wide(candidate, &cuts, &spans));
         let mut slots = loop {
             let chosen = best_outermost(&cuts, &candidates);
             match self.first_clash(&chosen, &candidates)? {
@@ -75,10 +80,23 @@ impl Shaper<'_> {
             return Ok(None);
         }
         let substitutes = self.substitutes(&span)?;
-        let varies = |end: fn(&[TokenId]) -> Option<&TokenId>| substitutes.iter().any(|probe| end(probe) != end(own));
+        let varies = |end: End| substitutes.iter().any(|probe| end(probe) != end(own));
         let nests = self.matrix.fits(&self.place.context_of(&span), &self.place.tokens[phrase.clone()])?;
         let is_free = nests || (varies(<[_]>::first) && varies(<[_]>::last));
         Ok(is_free.then(|| Candidate { span, score: (2.0 + substitutes.len() as f64).ln(), substitutes, nests }))
+    }
+
+    /// Whether a candidate only seems free because narrower ones within it are: it is two of them
+    /// side by side, or one of them and an end that cannot vary.
+    fn is_too_wide(&self, candidate: &Candidate, cuts: &[usize], spans: &[Range<usize>]) -> bool {
+        let Range { start, end } = candidate.span;
+        let inner: Vec<usize> = cuts.iter().copied().filter(|&cut| start < cut && cut < end).collect();
+        let own = &self.place.tokens[start..end];
+        let is_forced = |side: End| candidate.substitutes.iter().all(|probe| side(probe) == side(own));
+        (!candidate.nests && inner.iter().any(|&cut| spans.contains(&(start..cut)) && spans.contains(&(cut..end))))
+            || (inner.last().is_some_and(|&cut| spans.contains(&(start..cut)))
+                && is_forced(<[_]>::last)
+                && !self.is_atom(&(end - 1..end)))
     }
 
     fn is_atom(&self, span: &Range<usize>) -> bool {
@@ -108,13 +126,13 @@ impl Shaper<'_> {
             if let Some(&marker) = pair.iter().rev().find(|&&index| self.is_marker(&candidates[index].span)) {
                 return Ok(Some(marker));
             }
-            // In `a` `- b` the second only seems a phrase: its place wants an operator first.
-            if self.ends_in_an_atom(left, <[_]>::last) && !self.can_meet_with_a_name(right, <[_]>::first) {
-                return Ok(Some(pair[1]));
-            }
-            if self.ends_in_an_atom(right, <[_]>::first) && !self.can_meet_with_a_name(left, <[_]>::last) && !left.nests
-            {
-                return Ok(Some(pair[0]));
+            // `a` `- b` is better read as `a - b`.
+            let is_padded = |&&index: &&usize| {
+                let Range { start, end } = candidates[index].span;
+                candidates.iter().any(|other| other.span == (start + 1..end) || other.span == (start..end - 1))
+            };
+            if let Some(&padded) = pair.iter().rev().find(is_padded) {
+                return Ok(Some(padded));
             }
             if !self.vary_together(left, right)? {
                 let left_loses = self.is_atom(&right.span) || (!self.is_atom(&left.span) && left.score < right.score);
@@ -129,16 +147,6 @@ impl Shaper<'_> {
         let brackets = &self.matrix.judge.lexicon.brackets;
         !self.is_atom(span)
             && brackets.levels(&self.place.tokens[span.clone()]).last().is_some_and(|cuts| cuts.len() == 2)
-    }
-
-    fn ends_in_an_atom(&self, side: &Candidate, end: fn(&[TokenId]) -> Option<&TokenId>) -> bool {
-        end(&self.place.tokens[side.span.clone()]).is_some_and(|token| self.matrix.judge.lexicon.atoms.contains(token))
-    }
-
-    fn can_meet_with_a_name(&self, side: &Candidate, inner_end: fn(&[TokenId]) -> Option<&TokenId>) -> bool {
-        let (atoms, own) = (&self.matrix.judge.lexicon.atoms, &self.place.tokens[side.span.clone()]);
-        let mut phrases = side.substitutes.iter().map(Vec::as_slice).chain([own]);
-        phrases.any(|phrase| inner_end(phrase).is_some_and(|token| atoms.contains(token)))
     }
 
     /// Whether either can stand alone, in either order, and be repeated.

@@ -7,6 +7,7 @@
 use fixedbitset::FixedBitSet;
 
 use super::Edge;
+use super::corpus::Tolerance;
 use super::shrink::Fault;
 use super::term::Term;
 use super::workshop::Workshop;
@@ -27,7 +28,8 @@ impl Workshop<'_> {
     pub fn fix(&mut self, fault: &Fault, lossy: bool) -> Result<bool, Stop> {
         let top = (fault.slot, fault.term.rule);
         if fault.term.is_instance() {
-            return Ok(self.adopt(self.draft_without(&[top]), lossy));
+            return self
+                .adopt(self.draft_without(&[top]), if lossy { Tolerance::Programs } else { Tolerance::Pledges });
         }
         let tokens = fault.term.tokens(self.model);
         let mut links = Vec::new();
@@ -99,18 +101,19 @@ impl Workshop<'_> {
 
         let own_slots = |slot: &SlotId| *slot == fault.slot || slot.0 >= self.model.slots.len();
         let fewest: Vec<SlotId> = rejecting.iter().copied().filter(own_slots).collect();
-        let attempts = [(&reused, &rejecting), (&copies, &rejecting), (&reused, &fewest), (&copies, &fewest)];
-        for (index, &(replacements, slots)) in attempts.iter().enumerate() {
-            let forced = lossy && index + 1 == attempts.len();
-            if !forced && attempts[..index].contains(&(replacements, slots)) {
-                continue;
-            }
+        let mut attempts = vec![
+            (&reused, &rejecting, Tolerance::Nothing),
+            (&copies, &rejecting, Tolerance::Nothing),
+            (&copies, &fewest, if lossy { Tolerance::Programs } else { Tolerance::Pledges }),
+        ];
+        attempts.dedup();
+        for (replacements, slots, tolerance) in attempts {
             let mut model = model.clone();
             for &slot in slots {
                 model[slot].decide(rule, false);
                 replacements.iter().for_each(|&replacement| model[slot].decide(replacement, true));
             }
-            if self.adopt(self.draft(model), forced) {
+            if self.adopt(self.draft(model), tolerance)? {
                 return Ok(true);
             }
         }

@@ -32,7 +32,7 @@ fn random_term(model: &Model, slot: SlotId, depth: usize, rng: &mut impl Rng) ->
 pub(super) fn grafts(workshop: &Workshop, count: usize, rng: &mut impl Rng) -> Vec<Sentence> {
     let model = &*workshop.model;
     let mut phrases = vec![Vec::new(); model.rules.len()];
-    for (tokens, nodes) in &workshop.corpus.programs {
+    for (tokens, nodes) in workshop.corpus.programs() {
         for node in nodes.iter().filter(|node| node.span.len() <= MAX_GRAFT_LENGTH) {
             phrases[node.rule.0].push(&tokens[node.span.clone()]);
         }

@@ -32,13 +32,14 @@ const MAX_FORCED: usize = 8;
 const DEEPEN_BELOW: f64 = 0.06;
 const SETTLED_BELOW: f64 = 0.01;
 /// Repair spends at most this many times the queries that came before it, and at least the minimum.
-const QUERY_FACTOR: f64 = 2.0;
+const QUERY_FACTOR: f64 = 3.0;
 const MIN_QUERIES: u64 = 10_000;
 
 pub(super) struct Repairer {
     rng: Pcg64,
     /// Shrunk counterexamples. They cost nothing to check again.
     rejected: Vec<Sentence>,
+    pledges: Vec<Sentence>,
     depth: usize,
     last_refuted: usize,
     query_limit: u64,
@@ -52,15 +53,22 @@ impl Repairer {
         let spent = judge.teacher.queries();
         let query_limit = spent + MIN_QUERIES.max((spent as f64 * QUERY_FACTOR) as u64);
         // Another stream than the one that scores the grammar under the same seed.
-        Repairer { rng: Pcg64::seed_from_u64(!seed), rejected: Vec::new(), depth: 2, last_refuted: 0, query_limit }
+        Repairer {
+            rng: Pcg64::seed_from_u64(!seed),
+            rejected: Vec::new(),
+            pledges: Vec::new(),
+            depth: 2,
+            last_refuted: 0,
+            query_limit,
+        }
     }
 
     /// Repairs until little is found, and returns `true`. If `lossy`, it may instead remove faults
     /// that training programs depend on, and return `false` so that they get rules of their own.
     pub fn repair(&mut self, model: &mut Model, matrix: &Matrix, lossy: bool, monitor: &Monitor) -> Result<bool, Stop> {
         let judge = matrix.judge;
-        let mut workshop = Workshop::new(model, matrix, &mut self.rng);
-        let whole = workshop.corpus.programs.len();
+        let mut workshop = Workshop::new(model, matrix, std::mem::take(&mut self.pledges), &mut self.rng);
+        let whole = workshop.corpus.programs().count();
         let mut refuted = self.rejected.clone();
         let mut asked = 0;
         loop {
@@ -72,12 +80,13 @@ impl Repairer {
             }
             refuted.retain(|sentence| lossy && workshop.parser.accepts(sentence));
             for sentence in refuted.iter().take(MAX_FORCED) {
-                if workshop.corpus.programs.len() == whole || 2 * workshop.corpus.programs.len() > whole {
+                if 2 * workshop.corpus.programs().count() > whole {
                     fixed += usize::from(self.eliminate(&mut workshop, sentence, true)?);
                 }
             }
-            monitor.grammar_changed(workshop.corpus.programs.len(), workshop.model.reachable().0.len());
-            if workshop.corpus.programs.len() < whole {
+            monitor.grammar_changed(workshop.corpus.programs().count(), workshop.model.reachable().0.len());
+            if workshop.corpus.programs().count() < whole {
+                self.pledges = workshop.corpus.into_pledges();
                 return Ok(false);
             }
             let is_settled = fixed == 0 || (self.last_refuted as f64) < SETTLED_BELOW * asked as f64;

@@ -4,10 +4,13 @@ use rand::Rng;
 use rayon::prelude::*;
 
 use super::Edge;
-use super::corpus::{Corpus, Update};
+use super::corpus::{Corpus, Tolerance, Update};
 use crate::learn::Sentence;
 use crate::learn::slots::{Matrix, Model, SlotParser};
 use crate::oracle::teacher::Stop;
+
+/// With fewer real phrases than this, a rule's instance counts as one.
+const ENOUGH_EXCERPTS: usize = 3;
 
 pub(super) struct Workshop<'a> {
     pub model: &'a mut Model,
@@ -22,10 +25,10 @@ pub(super) struct Draft {
 }
 
 impl<'a> Workshop<'a> {
-    pub fn new(model: &'a mut Model, matrix: &'a Matrix<'a>, rng: &mut impl Rng) -> Self {
+    pub fn new(model: &'a mut Model, matrix: &'a Matrix<'a>, pledges: Vec<Sentence>, rng: &mut impl Rng) -> Self {
         let lexicon = matrix.judge.lexicon;
         let parser = SlotParser::new(model, lexicon.token_count());
-        Workshop { corpus: Corpus::new(&lexicon.examples, model, &parser, rng), model, parser, matrix }
+        Workshop { corpus: Corpus::new(matrix.judge, pledges, model, &parser, rng), model, parser, matrix }
     }
 
     pub fn draft(&self, model: Model) -> Draft {
@@ -38,14 +41,14 @@ impl<'a> Workshop<'a> {
         self.draft(model)
     }
 
-    /// Takes on `draft` if every training program still parses, or if `forced`.
-    pub fn adopt(&mut self, draft: Draft, forced: bool) -> bool {
-        let update = self.corpus.reparse(&draft.model, &draft.parser, forced);
-        let adopted = forced || update.missed.is_empty();
+    /// Takes on `draft` if it costs no more than is tolerated.
+    pub fn adopt(&mut self, draft: Draft, tolerance: Tolerance) -> Result<bool, Stop> {
+        let update = self.corpus.reparse(&draft.model, &draft.parser, tolerance, false)?;
+        let adopted = update.missed.is_empty();
         if adopted {
             self.commit(draft, update);
         }
-        adopted
+        Ok(adopted)
     }
 
     fn commit(&mut self, draft: Draft, update: Update) {
@@ -56,19 +59,27 @@ impl<'a> Workshop<'a> {
     /// Removes `edge` if nothing that a program might well hold depends on it.
     pub fn remove_if_harmless(&mut self, edge: Edge) -> Result<bool, Stop> {
         let draft = self.draft_without(&[edge]);
-        Ok(!self.loses(&draft, edge)? && self.adopt(draft, false))
+        let removed = !self.loses(&draft, edge)? && self.adopt(draft, Tolerance::Nothing)?;
+        if removed {
+            self.pledge(&[edge]);
+        }
+        Ok(removed)
     }
 
     /// Removes as many of `edges` as can go together without harm.
     pub fn remove_harmless(&mut self, mut edges: Vec<Edge>) -> Result<(), Stop> {
         while !edges.is_empty() {
             let draft = self.draft_without(&edges);
-            let update = self.corpus.reparse(&draft.model, &draft.parser, true);
-            let needed = |&edge: &Edge| Ok(update.missed.contains(&edge) || self.loses(&draft, edge)?);
-            let needed: Vec<bool> = edges.par_iter().map(needed).collect::<Result<_, Stop>>()?;
+            let mut needed: Vec<bool> =
+                edges.par_iter().map(|&edge| self.loses(&draft, edge)).collect::<Result<_, _>>()?;
             if !needed.contains(&true) {
-                self.commit(draft, update);
-                break;
+                let update = self.corpus.reparse(&draft.model, &draft.parser, Tolerance::Nothing, true)?;
+                if update.missed.is_empty() {
+                    self.commit(draft, update);
+                    self.pledge(&edges);
+                    break;
+                }
+                needed = edges.iter().map(|edge| update.missed.contains(edge)).collect();
             }
             let mut needed = needed.into_iter();
             edges.retain(|_| needed.next() == Some(false));
@@ -76,20 +87,29 @@ impl<'a> Workshop<'a> {
         Ok(())
     }
 
-    /// Whether `draft` loses a valid, natural sentence that uses `edge`: a real phrase of the rule, in the slot's witness.
-    pub fn loses(&self, draft: &Draft, (slot, rule): Edge) -> Result<bool, Stop> {
-        let witness = &self.model[slot].witness;
-        let phrases =
-            self.corpus.excerpts(self.model[rule].family).iter().copied().chain([&self.model[rule].instance[..]]);
-        let sentences =
-            phrases.filter(|phrase| self.matrix.is_worth_asking(witness, phrase)).map(|phrase| witness.fill(phrase));
+    /// Whether `draft` loses a valid, natural sentence that uses `edge`.
+    pub fn loses(&self, draft: &Draft, edge: Edge) -> Result<bool, Stop> {
         for sentence in
-            sentences.filter(|sentence: &Sentence| !draft.parser.accepts(sentence) && self.parser.accepts(sentence))
+            self.natural_uses(edge).filter(|sentence| !draft.parser.accepts(sentence) && self.parser.accepts(sentence))
         {
             if self.matrix.judge.accepts(&sentence)? {
                 return Ok(true);
             }
         }
         Ok(false)
+    }
+
+    fn pledge(&mut self, removed: &[Edge]) {
+        let sentences = removed.iter().flat_map(|&edge| self.natural_uses(edge)).collect();
+        self.corpus.pledge(sentences, self.model, &self.parser);
+    }
+
+    /// Real phrases of the rule in the slot's most telling witness.
+    fn natural_uses(&self, (slot, rule): Edge) -> impl Iterator<Item = Sentence> {
+        let (slot, rule) = (&self.model[slot], &self.model[rule]);
+        let witness = slot.guard.as_ref().unwrap_or(&slot.witness);
+        let excerpts = self.corpus.excerpts(rule.family);
+        let instance = (excerpts.len() < ENOUGH_EXCERPTS).then_some(&rule.instance[..]);
+        excerpts.iter().copied().chain(instance).map(|phrase| witness.fill(phrase))
     }
 }

@@ -10,14 +10,17 @@ use crate::grammar::TokenId;
 use crate::learn::Sentence;
 use crate::oracle::teacher::Stop;
 
-const TRIALS: usize = 10;
-const TOLERATED_REJECTIONS: usize = 1;
 const TRIAL_LENGTH: usize = 4;
+/// A place is looked at closely unless it rejects this many random strings before it accepts one.
+const FIRST_REJECTIONS: usize = 3;
+/// It takes anything if it rejects at most one of this many strings of the tokens that it accepts alone.
+const TRIALS: usize = 12;
 
 pub(in crate::learn) struct Soups {
     tokens: Vec<TokenId>,
-    /// Random strings of tokens.
-    trials: Vec<Sentence>,
+    /// The tokens that are not brackets.
+    plain: Vec<TokenId>,
+    seed: u64,
 }
 
 impl Soups {
@@ -25,24 +28,36 @@ impl Soups {
         let lexicon = matrix.judge.lexicon;
         let kept = lexicon.grammar.tokens().iter().zip(0..).filter(|(token, _)| !token.skip);
         let tokens: Vec<TokenId> = kept.map(|(_, id)| TokenId(id)).collect();
-        let plain: Vec<TokenId> = tokens.iter().copied().filter(|&token| !lexicon.brackets.is_bracket(token)).collect();
-        let mut rng = Pcg64::seed_from_u64(seed);
-        let mut trial = || -> Sentence { (0..TRIAL_LENGTH).filter_map(|_| plain.choose(&mut rng).copied()).collect() };
-        // With very few classes, random strings are too often ordinary phrases.
-        let trials = if plain.len() > TRIAL_LENGTH { (0..20 * TRIALS).map(|_| trial()).collect() } else { Vec::new() };
-        Soups { tokens, trials }
+        let plain = tokens.iter().copied().filter(|&token| !lexicon.brackets.is_bracket(token)).collect();
+        Soups { tokens, plain, seed }
     }
 
     pub fn is_soup(&self, matrix: &Matrix, context: &Context) -> Result<bool, Stop> {
-        let sentences = self.trials.iter().map(|trial| context.fill(trial));
-        let (mut accepted, mut rejected) = (0, 0);
-        for sentence in sentences.filter(|sentence| matrix.judge.can_spell(sentence)).take(TRIALS) {
-            *(if matrix.judge.accepts(&sentence)? { &mut accepted } else { &mut rejected }) += 1;
-            if rejected > TOLERATED_REJECTIONS {
-                break;
-            }
+        let judge = matrix.judge;
+        let mut promising = false;
+        for trial in self.trials(matrix, context, &self.plain, FIRST_REJECTIONS) {
+            promising = promising || judge.accepts(&trial)?;
         }
-        Ok(accepted + TOLERATED_REJECTIONS >= TRIALS)
+        if !promising {
+            return Ok(false);
+        }
+        let alone = judge.accepts_each(&self.plain.iter().map(|&token| context.fill(&[token])).collect::<Vec<_>>())?;
+        let accepted: Vec<TokenId> =
+            self.plain.iter().zip(alone).filter(|&(_, accepted)| accepted).map(|(&token, _)| token).collect();
+        // With very few classes, random strings are too often ordinary phrases.
+        if accepted.len() <= TRIAL_LENGTH || 2 * accepted.len() < self.plain.len() {
+            return Ok(false);
+        }
+        let verdicts = judge.accepts_each(&self.trials(matrix, context, &accepted, TRIALS))?;
+        Ok(verdicts.into_iter().filter(|&accepted| accepted).count() + 1 >= TRIALS)
+    }
+
+    /// Up to `count` random strings of `tokens` in `context`.
+    fn trials(&self, matrix: &Matrix, context: &Context, tokens: &[TokenId], count: usize) -> Vec<Sentence> {
+        let mut rng = Pcg64::seed_from_u64(self.seed);
+        let trial =
+            |_| context.fill(&(0..TRIAL_LENGTH).filter_map(|_| tokens.choose(&mut rng).copied()).collect::<Sentence>());
+        (0..20 * count).map(trial).filter(|sentence| matrix.judge.can_spell(sentence)).take(count).collect()
     }
 
     /// Closes `slot`, and gives it any list of the tokens and bracketed lists that it accepts.
