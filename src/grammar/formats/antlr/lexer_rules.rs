@@ -11,8 +11,9 @@ use crate::grammar::pattern::{CharSet, Pattern};
 
 /// How many times a recursive rule may be entered inside itself.
 const MAX_UNROLLING: usize = 8;
-/// A rule that recurses in several places grows exponentially. It is unrolled only while it stays this small.
+/// Some rules grow exponentially. They are unrolled only while their pattern and automaton stay this small.
 const MAX_UNROLLED_SIZE: usize = 1500;
+const MAX_UNROLLED_STATES: usize = 200;
 /// Stands for `EOF` while a rule is compiled. Unicode keeps it and its neighbour free for such uses.
 const END: char = '\u{10FFFF}';
 const BEFORE_END: char = '\u{10FFFE}';
@@ -25,24 +26,21 @@ pub(super) struct LexerRules<'a> {
 
 impl<'a> LexerRules<'a> {
     pub fn compile(&self, rule: &'a Rule, warnings: &mut Vec<String>) -> Result<Automaton> {
-        let (mut pattern, mut expansion) = self.expand(rule, 0)?;
-        while expansion.cut_short && expansion.unrolling < MAX_UNROLLING {
-            match self.expand(rule, expansion.unrolling + 1) {
-                Ok(deeper) if expansion.unrolling == 0 || deeper.1.budget.spent <= MAX_UNROLLED_SIZE => {
-                    (pattern, expansion) = deeper;
-                }
-                _ => break,
-            }
+        let (pattern, mut expansion) = self.expand(rule, 0)?;
+        let mut automaton =
+            pattern.compile().map_err(|error| rule.place.error(format!("{}: {error}; simplify it", rule.name)))?;
+        while expansion.cut_short
+            && expansion.unrolling < MAX_UNROLLING
+            && automaton.states().len() <= MAX_UNROLLED_STATES
+        {
+            let affordable =
+                |(_, deeper): &(_, Expansion)| deeper.unrolling == 1 || deeper.budget.spent <= MAX_UNROLLED_SIZE;
+            let Some((pattern, deeper)) = self.expand(rule, expansion.unrolling + 1).ok().filter(affordable) else {
+                break;
+            };
+            let Ok(larger) = pattern.compile() else { break };
+            (automaton, expansion) = (larger, deeper);
         }
-        let automaton = loop {
-            match pattern.compile() {
-                Ok(automaton) => break automaton,
-                Err(_) if expansion.unrolling > 0 => {
-                    (pattern, expansion) = self.expand(rule, expansion.unrolling - 1)?
-                }
-                Err(error) => return Err(rule.place.error(format!("{}: {error}; simplify it", rule.name))),
-            }
-        };
         if expansion.cut_short {
             let (name, depth) = (&rule.name, expansion.unrolling);
             warnings.push(rule.place.says(format!("{name} is recursive, and is unrolled to a depth of {depth}")));
