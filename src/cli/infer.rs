@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use serde::Serialize;
 
 use super::Answer;
@@ -143,7 +143,7 @@ pub(super) fn run(args: Args) -> Result<Answer> {
     let printed = summary.print(&args);
     if let Some(error) = stopped.as_ref().and_then(failure) {
         cache.inspect(|cache| cache.forget_if_tainted(error));
-        return Err(error.clone()).context(format!("the best grammar so far is saved in {}, but", args.out.display()));
+        bail!("{error}\nThe best grammar so far is saved in {}.", args.out.display());
     }
     printed.map(|()| Answer::Done)
 }

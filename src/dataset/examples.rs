@@ -48,7 +48,10 @@ impl RawExample {
 /// ASCII in UTF-16 is also valid UTF-8, in which every other byte is zero.
 fn is_unmarked_utf16(bytes: &[u8]) -> bool {
     let zeros = |parity: usize| bytes.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    bytes.len().is_multiple_of(2) && zeros(0).min(zeros(1)) == 0 && zeros(0).max(zeros(1)) * 4 > bytes.len()
+    bytes.len() > 2
+        && bytes.len().is_multiple_of(2)
+        && zeros(0).min(zeros(1)) == 0
+        && zeros(0).max(zeros(1)) * 4 > bytes.len()
 }
 
 /// The examples of each folder (any depth, by name), file or `.jsonl`. A path without any is an error.

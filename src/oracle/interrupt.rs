@@ -2,8 +2,13 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::iterator::Signals;
+
+/// Wrappers such as `timeout` signal the process and then its group. So soon after, that is still one Ctrl-C.
+const ECHO_TIME: Duration = Duration::from_millis(300);
 
 static REQUESTED: OnceLock<Arc<AtomicBool>> = OnceLock::new();
 
@@ -13,13 +18,24 @@ pub(crate) fn on_ctrl_c() -> Arc<AtomicBool> {
     let flag = REQUESTED.get_or_init(|| {
         let flag = Arc::new(AtomicBool::new(false));
         // If a handler cannot be installed, the signal keeps its default meaning, which is safe.
-        let _ = signal_hook::flag::register_conditional_default(SIGINT, Arc::clone(&flag));
         for signal in [SIGINT, SIGTERM] {
             let _ = signal_hook::flag::register(signal, Arc::clone(&flag));
+        }
+        if let Ok(signals) = Signals::new([SIGINT]) {
+            std::thread::spawn(move || end_on_repeat(signals));
         }
         flag
     });
     Arc::clone(flag)
+}
+
+fn end_on_repeat(mut signals: Signals) {
+    let mut first = None;
+    for signal in signals.forever() {
+        if first.get_or_insert_with(Instant::now).elapsed() >= ECHO_TIME {
+            let _ = signal_hook::low_level::emulate_default_handler(signal);
+        }
+    }
 }
 
 /// Whether the flag of [`on_ctrl_c`] is set.

@@ -1,1 +1,117 @@
 //! The commands that need no spec.
+
+mod generate;
+mod infer;
+mod inspect;
+mod oracles;
+
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::{Duration, Instant};
+
+/// The language of the scripts here: `n`, `n+n` and so on.
+const IS_SUM: &str = r#"case "$text" in "" | *[!n+]* | +* | *+ | *++* | *nn*) false ;; esac"#;
+
+/// A folder to run `runner` in, with a few sums under `examples/`. Its name holds a space and non-ASCII.
+struct Bench(tempfile::TempDir);
+
+struct Outcome {
+    code: Option<i32>,
+    stdout: String,
+    stderr: String,
+}
+
+impl Bench {
+    fn new() -> Self {
+        let bench = Bench(tempfile::Builder::new().prefix("a bench é").tempdir().unwrap());
+        std::fs::create_dir(bench.path("scratch")).unwrap();
+        for (name, text) in [("1", "n"), ("2", "n+n"), ("3", "n+n+n")] {
+            bench.write(&format!("examples/{name}"), text);
+        }
+        bench.write("sums.g4", "grammar sums; start : sum EOF ; sum : sum '+' N | N ; N : [n] ;");
+        bench
+    }
+
+    fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        std::fs::write(self.path(name), contents).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.path(name)).unwrap_or_default()
+    }
+
+    /// Writes `oracle.sh`, in which `$text` is the input, with a `?` for the line ends and NULs that shells drop.
+    fn script(&self, body: &str) {
+        self.write("oracle.sh", format!("text=$(tr '\\0\\n' '??' < \"$1\")\n{body}\n"));
+    }
+
+    fn make_executable(&self, name: &str) {
+        std::fs::set_permissions(self.path(name), PermissionsExt::from_mode(0o755)).unwrap();
+    }
+
+    fn command(&self, line: &str) -> Command {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_runner"));
+        command.args(shlex::split(line).unwrap()).current_dir(&self.0).env("TMPDIR", self.path("scratch"));
+        command
+    }
+
+    fn run(&self, line: &str) -> Outcome {
+        self.command(line).output().unwrap().into()
+    }
+
+    /// No scratch file, and none of the processes whose ids a script added to `pids`.
+    #[track_caller]
+    fn assert_nothing_is_left(&self) {
+        let is_running = |pid: &str| {
+            let state = Command::new("ps").args(["-o", "stat=", "-p", pid]).output().unwrap().stdout;
+            state.trim_ascii().first().is_some_and(|&state| state != b'Z')
+        };
+        wait_until(|| {
+            !self.read("pids").lines().any(is_running) && self.path("scratch").read_dir().unwrap().count() == 0
+        });
+    }
+}
+
+impl From<std::process::Output> for Outcome {
+    fn from(output: std::process::Output) -> Self {
+        let text = |bytes| String::from_utf8(bytes).unwrap();
+        Outcome { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+    }
+}
+
+impl Outcome {
+    #[track_caller]
+    fn exits(self, code: i32) -> Self {
+        assert_eq!(self.code, Some(code), "{}{}", self.stdout, self.stderr);
+        self
+    }
+
+    #[track_caller]
+    fn says(self, words: &str) -> Self {
+        assert!(self.stderr.contains(words), "no {words:?} in {}", self.stderr);
+        self
+    }
+
+    fn json(&self) -> serde_json::Value {
+        serde_json::from_str(&self.stdout).unwrap()
+    }
+}
+
+#[track_caller]
+fn wait_until(condition: impl Fn() -> bool) {
+    let started = Instant::now();
+    while !condition() {
+        assert!(started.elapsed() < Duration::from_secs(20), "it never happened");
+        std::thread::sleep(Duration::from_millis(10));
+    }
+}
+
+fn in_project(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}

@@ -1,0 +1,252 @@
+//! The library's front door. It wraps the engine, so that the engine can change while callers do not.
+
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+use crate::files::write_atomically;
+use crate::grammar::Grammar;
+use crate::grammar::formats::{self, ReadOptions, export};
+use crate::grammar::parser::ParseError;
+use crate::learn::{self, Settings};
+use crate::oracle::teacher::{Budget, Stop};
+use crate::oracle::{Oracle, OracleError, Verdict};
+
+/// Why something could not be done. Its message names the cause and, where it can, the fix.
+#[derive(Debug, thiserror::Error)]
+#[error("{0:#}")]
+pub struct Error(anyhow::Error);
+
+/// A method of inference.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Learner {
+    /// Rules found from phrases, and repaired from counterexamples.
+    Phrasal,
+    /// The distributional matrix and swap graph of Li et al. (ICSE 2026).
+    Crucio,
+}
+
+/// Another tool's notation for grammars.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// ANTLR 4.
+    Antlr,
+    /// Lark.
+    Lark,
+    /// The Nautilus fuzzer.
+    Nautilus,
+    /// The Grammar-Mutator of AFL++.
+    Afl,
+    /// The GBNF of llama.cpp.
+    Gbnf,
+    /// EBNF for people to read.
+    Ebnf,
+}
+
+/// How [`infer`] works. The default is the `phrasal` learner with seed 1 and no limits.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Options {
+    learner: learn::Learner,
+    seed: u64,
+    budget: Budget,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Options { learner: learn::Learner::default(), seed: 1, budget: Budget::default() }
+    }
+}
+
+impl Options {
+    /// Chooses the method of inference.
+    pub fn learner(self, learner: Learner) -> Self {
+        let learner = match learner {
+            Learner::Phrasal => learn::Learner::Phrasal,
+            Learner::Crucio => learn::Learner::Crucio,
+        };
+        Options { learner, ..self }
+    }
+
+    /// The same seed gives the same grammar, whatever the number of threads.
+    pub fn seed(self, seed: u64) -> Self {
+        Options { seed, ..self }
+    }
+
+    /// Stops after this long, with the best grammar so far.
+    pub fn timeout(mut self, time: Duration) -> Self {
+        self.budget.time = Some(time);
+        self
+    }
+
+    /// Stops after this many distinct queries, with the best grammar so far.
+    pub fn max_queries(mut self, queries: u64) -> Self {
+        self.budget.max_queries = Some(queries);
+        self
+    }
+
+    /// Stops soon after `flag` is set, with the best grammar so far.
+    pub fn interrupt(mut self, flag: Arc<AtomicBool>) -> Self {
+        self.budget.interrupt = flag;
+        self
+    }
+}
+
+/// A learned grammar, and how it came about.
+pub struct Inference(learn::Inference);
+
+/// Learns a grammar for the language of `oracle` from `examples` of it.
+///
+/// Queries run on the current [rayon](https://docs.rs/rayon) thread pool.
+///
+/// # Errors
+///
+/// If the oracle accepts no example, or if it fails or a limit is reached while the examples are being checked.
+/// Later than that, the result is a [partial](Inference::is_partial) inference.
+pub fn infer(
+    oracle: &dyn Oracle,
+    examples: impl IntoIterator<Item = impl AsRef<str>>,
+    options: Options,
+) -> Result<Inference, Error> {
+    let examples: Vec<String> = examples.into_iter().map(|example| example.as_ref().to_owned()).collect();
+    let inference =
+        learn::infer(oracle, &examples, Settings::of(options.learner), options.seed, options.budget, &|_| {});
+    inference.map(Inference).map_err(|error| Error(error.into()))
+}
+
+impl Inference {
+    /// The grammar.
+    pub fn grammar(&self) -> &Grammar {
+        &self.0.grammar
+    }
+
+    /// How many distinct inputs reached the oracle.
+    pub fn queries(&self) -> u64 {
+        self.0.usage.queries
+    }
+
+    /// Whether a limit, an interrupt or a [failing oracle](Inference::oracle_error) ended it early.
+    pub fn is_partial(&self) -> bool {
+        self.0.stopped.is_some()
+    }
+
+    /// The error with which the oracle ended it early, if it did.
+    pub fn oracle_error(&self) -> Option<&OracleError> {
+        match &self.0.stopped {
+            Some(Stop::Oracle(error)) => Some(error),
+            _ => None,
+        }
+    }
+
+    /// The positions of the examples that the oracle rejected, which were left out.
+    pub fn rejected_examples(&self) -> impl Iterator<Item = usize> {
+        self.0.rejected_examples.iter().copied()
+    }
+
+    /// The first inputs on which the oracle panicked, crashed or timed out.
+    pub fn faults(&self) -> impl Iterator<Item = (Verdict, &str)> {
+        self.0.usage.faults.iter().map(|(verdict, input)| (*verdict, input.as_str()))
+    }
+}
+
+impl std::fmt::Debug for Inference {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.debug_struct("Inference")
+            .field("queries", &self.queries())
+            .field("stopped", &self.0.stopped)
+            .finish_non_exhaustive()
+    }
+}
+
+impl Grammar {
+    /// Reads a `.json`, a `.g4` or a `.lark`, with a warning for each thing in it that is not honoured.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read or is not a grammar.
+    pub fn load(path: impl AsRef<Path>) -> Result<(Grammar, Vec<String>), Error> {
+        let loaded = formats::load(&[path.as_ref().to_owned()], &ReadOptions::default()).map_err(Error)?;
+        Ok((loaded.grammar, loaded.warnings))
+    }
+
+    /// Writes the versioned `.json` format, replacing the file in one step.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        formats::save(self, path.as_ref()).map_err(Error)
+    }
+
+    /// Writes the grammar for another tool, with a warning for each way in which that tool will differ.
+    ///
+    /// # Errors
+    ///
+    /// If the format cannot hold the grammar, or the file cannot be written.
+    pub fn export(&self, format: Format, path: impl AsRef<Path>) -> Result<Vec<String>, Error> {
+        let format = match format {
+            Format::Antlr => export::Format::Antlr,
+            Format::Lark => export::Format::Lark,
+            Format::Nautilus => export::Format::Nautilus,
+            Format::Afl => export::Format::Afl,
+            Format::Gbnf => export::Format::Gbnf,
+            Format::Ebnf => export::Format::Ebnf,
+        };
+        let path = path.as_ref();
+        let exported = export::export(self, format, &path.file_stem().unwrap_or_default().to_string_lossy());
+        exported.and_then(|exported| write_atomically(path, exported.text).map(|()| exported.warnings)).map_err(Error)
+    }
+}
+
+impl ParseError {
+    /// The line on which parsing stopped, from 1.
+    pub fn line(&self) -> usize {
+        self.line
+    }
+
+    /// The column at which parsing stopped, in characters from 1.
+    pub fn column(&self) -> usize {
+        self.column
+    }
+
+    /// The tokens that could have stood there.
+    pub fn expected(&self) -> impl Iterator<Item = &str> {
+        self.expected.iter().map(String::as_str)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Parser;
+
+    fn is_sum(text: &str) -> bool {
+        text.split('+').all(|term| term == "n")
+    }
+
+    #[test]
+    fn a_learned_grammar_is_saved_exported_and_loaded_again() {
+        let inference = infer(&is_sum, ["n", "+", "n+n", "n+n+n"], Options::default()).unwrap();
+        assert!(!inference.is_partial());
+        assert_eq!(inference.rejected_examples().collect::<Vec<_>>(), [1]);
+        let folder = tempfile::tempdir().unwrap();
+        let paths = ["Sums.json", "Sums.g4"].map(|name| folder.path().join(name));
+        inference.grammar().save(&paths[0]).unwrap();
+        inference.grammar().export(Format::Antlr, &paths[1]).unwrap();
+        for path in paths {
+            let parser = Parser::new(&Grammar::load(path).unwrap().0);
+            assert!(parser.accepts("n+n+n+n+n+n"));
+            assert_eq!(parser.check("n++").map_err(|error| (error.line(), error.column())), Err((1, 3)));
+        }
+    }
+
+    #[test]
+    fn a_limit_gives_a_partial_inference() {
+        let inference =
+            infer(&is_sum, ["n", "n+n"], Options::default().learner(Learner::Crucio).max_queries(4)).unwrap();
+        assert_eq!((inference.is_partial(), inference.queries(), inference.oracle_error()), (true, 4, None));
+    }
+}
