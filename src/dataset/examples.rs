@@ -55,10 +55,6 @@ fn is_unmarked_utf16(bytes: &[u8]) -> bool {
 }
 
 /// The examples of each folder (any depth, by name), file or `.jsonl`. A path without any is an error.
-pub(crate) fn read(paths: &[impl AsRef<Path>]) -> Result<Vec<Example>> {
-    read_raw(paths)?.iter().map(RawExample::decode).collect()
-}
-
 pub(crate) fn read_raw(paths: &[impl AsRef<Path>]) -> Result<Vec<RawExample>> {
     let mut examples = Vec::new();
     for path in paths.iter().map(AsRef::as_ref) {

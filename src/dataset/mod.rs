@@ -10,7 +10,7 @@ mod strip;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use examples::{Example, RawExample, find_split, read, read_raw, to_jsonl};
+pub(crate) use examples::{Example, RawExample, find_split, read_raw, to_jsonl};
 pub(crate) use generate::{Generated, generate};
 pub(crate) use recipe::Recipe;
 pub(crate) use recovery::{Screened, screen};

@@ -18,7 +18,7 @@ fn folder_of(files: &[(&str, &[u8])]) -> TempDir {
 }
 
 fn texts(path: &Path) -> Vec<String> {
-    read(&[path]).unwrap().into_iter().map(|example| example.text).collect()
+    read_raw(&[path]).unwrap().iter().map(|example| example.decode().unwrap().text).collect()
 }
 
 fn utf16(text: &str) -> Vec<u8> {
@@ -47,7 +47,7 @@ fn jsonl_reads_the_same_however_it_was_saved() {
     for name in ["a.jsonl", "b.JSONL"] {
         assert_eq!(texts(&folder.path().join(name)), ["a\r\n", "é", ""]);
     }
-    let error = read(&[folder.path().join("c.jsonl")]).unwrap_err().to_string();
+    let error = read_raw(&[folder.path().join("c.jsonl")]).err().unwrap().to_string();
     assert!(error.contains("c.jsonl:3: ") && error.contains("one JSON string"), "{error}");
 }
 
@@ -57,7 +57,7 @@ fn splits_are_found_in_any_case() {
     assert_eq!(find_split(folder.path(), "r0").unwrap(), folder.path().join("R0.jsonl"));
     assert_eq!(find_split(folder.path(), "TEST").unwrap(), folder.path().join("Test"));
     assert!(find_split(folder.path(), "R1").unwrap_err().to_string().contains("it has r0, test"));
-    assert!(read(&[folder.path().join("R0.jsonl")]).unwrap_err().to_string().contains("no examples"));
+    assert!(read_raw(&[folder.path().join("R0.jsonl")]).err().unwrap().to_string().contains("no examples"));
 }
 
 #[test]

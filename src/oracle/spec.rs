@@ -56,7 +56,9 @@ impl OracleSpec {
         let mut parts = Vec::new();
         let mut contents = Vec::new();
         match self {
-            OracleSpec::Builtin(name) => parts.push(format!("{name} {}", env!("CARGO_PKG_VERSION"))),
+            OracleSpec::Builtin(name) => {
+                parts.push(format!("{name} {} {}", builtin::REVISION, env!("CARGO_PKG_VERSION")))
+            }
             OracleSpec::Grammar { files, options } => {
                 // The grammar as read also covers the files that these import.
                 parts.push(formats::json::write(&formats::load(files, options)?.grammar));

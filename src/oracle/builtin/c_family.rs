@@ -21,7 +21,7 @@ const CPP_WORDS: &str = "alignas alignof and and_eq asm bitand bitor bool catch 
     concept const_cast consteval constexpr constinit co_await co_return co_yield decltype delete dynamic_cast explicit \
     export false friend mutable namespace new noexcept not not_eq nullptr operator or or_eq private protected public \
     reinterpret_cast requires static_assert static_cast template this thread_local throw true try typeid typename \
-    using virtual wchar_t xor xor_eq";
+    using virtual xor xor_eq";
 const JAVA_WORDS: &str = "abstract assert boolean break byte case catch char class const continue default do double \
     else enum extends false final finally float for goto if implements import instanceof int interface long native new \
     null package private protected public return short static strictfp super switch synchronized this throw throws \
@@ -47,6 +47,7 @@ impl Oracle for Dialect {
 }
 
 struct Checker {
+    dialect: Dialect,
     parser: Parser,
     /// By the id of a kind of node.
     is_identifier: Vec<bool>,
@@ -64,6 +65,7 @@ impl Checker {
         parser.set_language(&language).expect("the linked grammars suit the linked tree-sitter");
         let is_identifier = |id| language.node_kind_for_id(id as u16).is_some_and(|kind| kind.ends_with("identifier"));
         Checker {
+            dialect,
             parser,
             is_identifier: (0..language.node_kind_count() as usize).map(is_identifier).collect(),
             reserved: words.iter().flat_map(|list| list.split(' ')).map(str::as_bytes).collect(),
@@ -102,7 +104,9 @@ impl Checker {
             let node = cursor.node();
             if self.is_identifier.get(usize::from(node.kind_id())) == Some(&true) {
                 let word = &input[node.byte_range()];
-                if self.reserved.contains(word) && !is_operator_use(word, node, &ancestors) {
+                if self.reserved.contains(word)
+                    && !(self.dialect == Dialect::Cpp && is_misread_cpp(word, node, &ancestors))
+                {
                     return true;
                 }
             }
@@ -120,14 +124,14 @@ impl Checker {
     }
 }
 
-/// The C++ grammar has no rules for casts, `typeid` and the `noexcept` operator, and reads them as calls.
-fn is_operator_use(word: &[u8], node: Node, ancestors: &[Node]) -> bool {
+/// The C++ grammar reads casts, `typeid` and the `noexcept` operator as calls.
+fn is_misread_cpp(word: &[u8], node: Node, ancestors: &[Node]) -> bool {
     let starts = |outward: usize, kind: &str| {
         let ancestor = ancestors.iter().rev().nth(outward);
         ancestor.is_some_and(|ancestor| ancestor.kind() == kind && ancestor.start_byte() == node.start_byte())
     };
     match word {
-        b"typeid" | b"noexcept" => starts(0, "call_expression"),
+        b"typeid" | b"noexcept" | b"signed" | b"unsigned" | b"short" | b"long" => starts(0, "call_expression"),
         _ => word.ends_with(b"_cast") && starts(0, "template_function") && starts(1, "call_expression"),
     }
 }

@@ -15,7 +15,9 @@ use anyhow::{Result, bail};
 
 use super::Oracle;
 
-pub(crate) const NAMES: [&str; 6] = ["c", "cpp", "curl", "java", "lua", "rust"];
+/// Raise it when any of them changes an answer, so that what was cached under the old one is not used.
+pub(super) const REVISION: u32 = 1;
+const NAMES: [&str; 6] = ["c", "cpp", "curl", "java", "lua", "rust"];
 
 pub(crate) fn open(name: &str) -> Result<Box<dyn Oracle>> {
     match name {

@@ -18,7 +18,14 @@ fn c() {
     check(
         "c",
         &["int main(void) { int class = sizeof(int); return class; }", ""],
-        &["int x", "void f() { a = if; }", "struct s { int while; };", "void f() { goto for; }", &early_error],
+        &[
+            "int x",
+            "void f() { a = if; }",
+            "struct s { int while; };",
+            "void f() { goto for; }",
+            "int x = long(y);",
+            &early_error,
+        ],
     );
 }
 
@@ -26,7 +33,7 @@ fn c() {
 fn cpp() {
     check(
         "cpp",
-        &["int f(A *a) { return static_cast<int>(a->x) + int(typeid(a) == typeid(b)); }"],
+        &["int f(A *a) { return static_cast<int>(a->x) + int(typeid(a) == typeid(b)); }", "wchar_t w = unsigned(x);"],
         &["int class = 1;", "int x = static_cast;", "int x = f(typeid);", "class A {"],
     );
 }
