@@ -44,7 +44,7 @@ pub(crate) fn supervise_task(list: &Path) -> Result<()> {
 
 fn see_through(job: &Job) -> Result<()> {
     process::become_supervisor();
-    let scratch = tempfile::Builder::new().prefix("runner-").tempdir().context("cannot make a folder in TMPDIR")?;
+    let scratch = process::make_scratch()?;
     worker::post(job, scratch.path())?;
     let stop = interrupt::on_ctrl_c();
     let mut supervisor = Supervisor { job, scratch: scratch.path(), stop: &stop, log: Vec::new() };

@@ -69,6 +69,7 @@ fn run_one(job: &Job, lane: usize, threads: usize, observe: Observer) -> Result<
     observe(Event::Progress { lane, job: "", line: "" });
     if !status.success() {
         process::Tree::of(supervisor.id())?.kill();
+        process::remove_scratch_of(supervisor.id());
         if !job.has_record() {
             job.store_failure(Failure::error(format!("its supervisor ended with {status}")))?;
         }

@@ -1,5 +1,6 @@
 //! Starting copies of this program, and measuring and ending all that they start.
 
+mod scratch;
 mod tree;
 mod watch;
 
@@ -10,6 +11,7 @@ use std::process::Command;
 use anyhow::{Context, Result};
 use xxhash_rust::xxh3::xxh3_128;
 
+pub(super) use scratch::{make_scratch, remove_scratch_of};
 pub(super) use tree::Tree;
 pub(super) use watch::{Bounds, End, Watched, watch};
 

@@ -25,6 +25,7 @@ impl Bench {
         bench.write("data/r0.jsonl", "\"1\"\n\"2+3\"\n\"(4)\"\n");
         bench.write("data/test.jsonl", "\"1\"\n\"1+1\"\n\"(1+2)+3\"\n\"((7))\"\n");
         bench.write("spec.toml", spec);
+        std::fs::create_dir(bench.path("tmp")).unwrap();
         bench
     }
 
@@ -62,6 +63,7 @@ impl Bench {
     pub fn runner(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_runner"));
         command.args(arguments).current_dir(self.0.path()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.env("TMPDIR", self.path("tmp"));
         command
     }
 
@@ -89,10 +91,10 @@ impl Bench {
         eventually(name, || self.path(name).exists());
     }
 
-    /// Whether a process that `pids` lists is alive.
-    pub fn has_survivors(&self) -> bool {
+    /// Whether a process that `pids` lists is alive, or a temporary file is left.
+    pub fn has_leftovers(&self) -> bool {
         let is_alive = |pid| std::fs::read_to_string(format!("/proc/{pid}/stat")).is_ok_and(|it| !it.contains(") Z "));
-        self.read("pids").lines().any(is_alive)
+        self.read("pids").lines().any(is_alive) || std::fs::read_dir(self.path("tmp")).unwrap().count() > 0
     }
 }
 

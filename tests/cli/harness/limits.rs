@@ -29,14 +29,14 @@ fn a_timeout_ends_even_a_daemon() {
     let bench = Bench::with_learners("timeout = \"1s\"", &[("slow", &format!("{START_DAEMON}; sleep 100"))]);
     bench.run(&[]).code(1);
     assert_eq!((bench.column("status"), bench.column("size")), (vec!["timeout".into()], vec![String::new()]));
-    assert!(!bench.has_survivors());
+    assert!(!bench.has_leftovers());
 }
 
 #[test]
 fn a_good_run_leaves_no_daemon_either() {
     let bench = Bench::with_learners("", &[("untidy", &format!("{START_DAEMON}; {WRITE_GRAMMAR}"))]);
     bench.run(&[]).success();
-    assert!(!bench.has_survivors());
+    assert!(!bench.has_leftovers());
 }
 
 #[test]
@@ -47,7 +47,7 @@ fn a_learner_stuck_in_its_oracle_is_killed() {
     let bench = Bench::new(&format!("timeout = \"1s\"\n{}", SUMS.replace("grammar = \"Sums.g4\"", &oracle)));
     bench.run(&[]).code(1);
     assert_eq!(bench.column("status"), ["timeout"]);
-    assert!(!bench.has_survivors());
+    assert!(!bench.has_leftovers());
 }
 
 #[test]
@@ -69,7 +69,7 @@ fn ctrl_c_stores_the_partial_run_and_it_is_tried_again() {
     finish(runner).code(1);
     let [row] = &bench.rows()[..] else { panic!("the second run never started") };
     assert_eq!([&row["status"], &row["error"], &row["recall"]], ["partial", "interrupted", "0.25"]);
-    assert!(!bench.has_survivors());
+    assert!(!bench.has_leftovers());
 
     bench.run(&[]).success();
     assert_eq!(bench.column("status"), ["ok"; 2]);
@@ -85,7 +85,7 @@ fn after_kill_9_nothing_is_left_and_nothing_is_lost() {
     bench.await_file("pids");
     signal(runner.id(), libc::SIGKILL);
     finish(runner).failure();
-    eventually("the run's processes to end", || !bench.has_survivors());
+    eventually("the run's processes to end", || !bench.has_leftovers());
     assert_eq!(bench.column("run"), ["1"]);
 
     bench.run(&[]).success();
@@ -102,5 +102,5 @@ fn a_killed_supervisor_is_a_row_and_leaves_nothing() {
     signal(bench.read("session").trim().parse().unwrap(), libc::SIGKILL);
     finish(runner).code(1);
     assert_eq!(bench.column("status"), ["error", "ok"]);
-    assert!(!bench.has_survivors());
+    assert!(!bench.has_leftovers());
 }
