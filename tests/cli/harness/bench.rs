@@ -33,6 +33,8 @@ impl Bench {
     pub fn with_learners(settings: &str, learners: &[(&str, &str)]) -> Self {
         let names: Vec<&str> = learners.iter().map(|(name, _)| *name).collect();
         let table = |(name, script): &(&str, &str)| {
+            // These stand for paths with a space in them.
+            let script = script.replace("{grammar}", "'{grammar}'").replace("{oracle}", "'{oracle}'");
             format!("[learner.{name}]\ncommand = [\"sh\", \"-c\", {script:?}]\ngrammar = \"G.g4\"\n")
         };
         Self::new(&format!(
