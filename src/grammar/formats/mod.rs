@@ -57,6 +57,7 @@ pub(crate) fn load(paths: &[PathBuf], options: &ReadOptions) -> Result<Loaded> {
 }
 
 /// Like [`load`], from the name and the text of each file.
+#[cfg(test)]
 pub(crate) fn read(files: &[(&str, &str)], options: &ReadOptions) -> Result<Loaded> {
     read_by_extension(files, options, &|_| None)
 }

@@ -50,7 +50,7 @@ pub(super) fn lexerless(source: &Source, rules: Rules, spacing: Spacing) -> Resu
         waiting: Vec::new(),
     };
     builder.start();
-    while let Some((id, bodies, previous, endings)) = builder.waiting.pop() {
+    while let Some((id, bodies, (previous, endings))) = builder.waiting.pop() {
         let bodies = bodies.into_iter().filter_map(|body| builder.body(body, previous, &endings));
         builder.out.rules[id].alternatives = bodies.collect();
         ensure!(
@@ -74,10 +74,13 @@ struct Builder<'a> {
     out: Lexerless,
     gap: Option<Symbol>,
     optional_gap: Option<Symbol>,
-    /// Each run of symbols, with the ending before it and the endings that it may have.
-    known: FxHashMap<(&'a [Symbol], Ending, Vec<Ending>), Option<Symbol>>,
-    waiting: Vec<(NonterminalId, Vec<&'a [Symbol]>, Ending, Vec<Ending>)>,
+    known: FxHashMap<(&'a [Symbol], Setting), Option<Symbol>>,
+    /// New rules, with the bodies that they are still to be made from.
+    waiting: Vec<(NonterminalId, Vec<&'a [Symbol]>, Setting)>,
 }
+
+/// The ending before a run of symbols, and the endings that the run may have.
+type Setting = (Ending, Vec<Ending>);
 
 impl<'a> Builder<'a> {
     fn start(&mut self) {
@@ -90,7 +93,7 @@ impl<'a> Builder<'a> {
         for (endings, trailing) in [(spaced, self.optional_gap), (tight, None)] {
             let whole = self.add_rule("whole", true, Vec::new());
             let not_empty = bodies.iter().filter(|body| !body.is_empty() && !endings.is_empty());
-            self.waiting.push((whole, not_empty.map(Vec::as_slice).collect(), free, endings));
+            self.waiting.push((whole, not_empty.map(Vec::as_slice).collect(), (free, endings)));
             alternatives.push(margin.into_iter().chain([Symbol::Nonterminal(whole)]).chain(trailing).collect());
         }
         self.out.rules.nonterminals[0].alternatives = alternatives;
@@ -161,7 +164,7 @@ impl<'a> Builder<'a> {
         let previous = self.boundaries.as_seen_by(previous, run[0]);
         let mut possible = self.boundaries.endings(run[run.len() - 1]);
         possible.retain(|ending| endings.contains(ending));
-        if let Some(&known) = self.known.get(&(run, previous, possible.clone())) {
+        if let Some(&known) = self.known.get(&(run, (previous, possible.clone()))) {
             return known;
         }
         let symbol = match *run {
@@ -176,18 +179,17 @@ impl<'a> Builder<'a> {
                 self.waiting.push((
                     copy,
                     original.alternatives.iter().map(Vec::as_slice).collect(),
-                    previous,
-                    possible.clone(),
+                    (previous, possible.clone()),
                 ));
                 Some(Symbol::Nonterminal(copy))
             }
             _ => {
                 let rest = self.add_rule("rest", true, Vec::new());
-                self.waiting.push((rest, vec![run], previous, possible.clone()));
+                self.waiting.push((rest, vec![run], (previous, possible.clone())));
                 Some(Symbol::Nonterminal(rest))
             }
         };
-        self.known.insert((run, previous, possible), symbol);
+        self.known.insert((run, (previous, possible)), symbol);
         symbol
     }
 
