@@ -10,6 +10,7 @@ use super::published;
 use super::study::{Group, Language, Study};
 use super::table::Series;
 use crate::experiment::{Record, Results, Row, Status};
+use crate::grammar::formats::export::{Format, export};
 use crate::grammar::formats::{self, ReadOptions};
 
 /// A longer grammar is left to its file.
@@ -117,7 +118,8 @@ fn run(group: &Group, record: &Record) -> Value {
 /// The run's grammar as EBNF, or why it is not shown.
 fn grammar_text(results: &Results, record: &Record) -> String {
     let loaded = formats::load(&[results.grammar_path(&record.id)], &ReadOptions::default());
-    let text = loaded.map(|loaded| formats::json::write(&loaded.grammar)).unwrap_or_else(|error| format!("{error:#}"));
+    let exported = loaded.and_then(|loaded| export(&loaded.grammar, Format::Ebnf, &record.id.grammar));
+    let text = exported.map_or_else(|error| format!("Not shown: {error:#}"), |exported| exported.text);
     match text.char_indices().nth(MAX_GRAMMAR_CHARACTERS) {
         Some((cut, _)) => format!("{}\n… the rest is in grammars/{}.json", &text[..cut], record.id),
         None => text,

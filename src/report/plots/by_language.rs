@@ -103,7 +103,7 @@ pub(super) fn phases(study: &Study) -> Option<Canvas> {
         phases.iter().enumerate().fold(Legend::default(), |legend, (index, name)| legend.with(name, style(index)));
     let columns = learners.len().min(2);
     let height = 22.0 * study.languages.len() as f64 + 12.0;
-    let block = TITLE + height + BELOW;
+    let block = TITLE + height + BELOW + 20.0;
     let (mut canvas, top) = legend.canvas(block * learners.len().div_ceil(columns) as f64);
 
     let rows = language_axis(study);
@@ -114,6 +114,7 @@ pub(super) fn phases(study: &Study) -> Option<Canvas> {
         let corner = (left + step * (index % columns) as f64, top + TITLE + block * (index / columns) as f64);
         let panel = Panel { corner, size: (step - 66.0, height), x: Axis::share([0.0]), y };
         panel.frame(&mut canvas, learner);
+        panel.name_x(&mut canvas, "Share of queries, and their total");
         for (row, language) in study.languages.iter().enumerate() {
             let spent = spending(language, learner);
             let total: f64 = spent.iter().map(|(_, queries)| queries).sum();

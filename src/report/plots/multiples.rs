@@ -104,7 +104,8 @@ pub(super) fn coverage(study: &Study) -> Option<Canvas> {
     let cells = languages.iter().map(|(label, curves)| {
         (*label, Axis::logarithmic(curves.iter().flat_map(|(_, points)| points).map(|&(queries, _)| queries)))
     });
-    let (mut canvas, panels) = grid(Legend::of(&learners), cells.collect(), Axis::share([0.0]), ("Queries", "Parsed"));
+    let (mut canvas, panels) =
+        grid(Legend::of(&learners), cells.collect(), Axis::share([0.0]), ("Queries", "Examples parsed"));
 
     for ((_, curves), panel) in languages.iter().zip(&panels) {
         for (lane, points) in curves {

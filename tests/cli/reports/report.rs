@@ -116,3 +116,26 @@ fn a_folder_without_results_is_unusable() {
     std::fs::remove_file(folder.file("manifest.json")).unwrap();
     folder.runner("report").assert().code(2).stderr(contains("runner run"));
 }
+
+#[cfg(feature = "builtin-oracles")]
+#[test]
+fn a_real_run_ends_with_its_summary_and_report() {
+    let folder = Folder::new(&[]);
+    let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_runner"));
+    command.args("run experiments/simple.toml --grammar curl --split R0 --learner crucio --runs 2 --out".split(' '));
+    command.arg(folder.file("out")).assert().success().stdout(contains("±"));
+
+    let column = |file: &str, name: &str| -> Vec<f64> {
+        let rows = csv::Reader::from_path(folder.file(file)).unwrap().into_deserialize();
+        rows.map(|row: csv::Result<std::collections::HashMap<String, String>>| row.unwrap()[name].parse().unwrap())
+            .collect()
+    };
+    let (queries, summary) = (column("out/runs.csv", "queries"), |name| column("out/summary.csv", name)[0]);
+    let (mean, half_range) = ((queries[0] + queries[1]) / 2.0, (queries[0] - queries[1]).abs() / 2.0);
+    assert_eq!([summary("ok"), summary("failed"), summary("queries_mean")], [2.0, 0.0, mean]);
+    assert!((summary("queries_ci_high") - mean - 12.706_205 * half_range).abs() < 0.1);
+
+    let gamed = folder.read("out/tables/table4-gamed.csv");
+    assert!(gamed.contains("curl,measured,1,") && gamed.contains("curl,published,1,0.894,"), "{gamed}");
+    assert!(!folder.read("out/report.html").contains("Not shown"));
+}
