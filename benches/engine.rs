@@ -1,3 +1,133 @@
-//! Benchmarks of the engine.
+//! Benchmarks of the lexer, the parser, the oracles and whole inferences, on the bundled data.
+//!
+//! `cargo bench --bench engine -- parser` runs one group. All go through the public API or the binary.
 
-fn main() {}
+use std::hint::black_box;
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Duration;
+
+use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput, criterion_group, criterion_main};
+use grammar_runner::{Grammar, Learner, Options, Parser, infer};
+
+const LEARNERS: [(&str, Learner); 2] = [("phrasal", Learner::Phrasal), ("crucio", Learner::Crucio)];
+
+fn bundled(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+fn golden(language: &str) -> Parser {
+    Parser::new(&Grammar::load(bundled(&format!("oracles/{language}.g4"))).unwrap().0)
+}
+
+fn programs(language: &str, split: &str) -> Vec<String> {
+    let lines = std::fs::read_to_string(bundled(&format!("datasets/{language}/{split}.jsonl"))).unwrap();
+    lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+/// A text is lexed whole before it is parsed, so one that no program can start like costs only its lexing.
+fn lexer(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("lexer");
+    for (language, separator) in [("json", ","), ("minic", "\n")] {
+        let (parser, text) = (golden(language), format!("}}{}", programs(language, "test").join(separator)));
+        group.throughput(Throughput::Bytes(text.len() as u64));
+        group.bench_function(language, |bencher| bencher.iter(|| assert!(!parser.accepts(black_box(&text)))));
+    }
+}
+
+/// The test programs, under the hand-written grammar and under each learned one.
+fn parser(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("parser");
+    for language in ["json", "minic"] {
+        let (oracle, tests) = (golden(language), programs(language, "test"));
+        let parse_all = |parser: &Parser| tests.iter().filter(|text| parser.accepts(black_box(text))).count();
+        group.throughput(Throughput::Elements(tests.len() as u64));
+        group.bench_function(BenchmarkId::new("golden", language), |bencher| bencher.iter(|| parse_all(&oracle)));
+        for (name, learner) in LEARNERS {
+            let learned = std::cell::LazyCell::new(|| {
+                Parser::new(
+                    infer(&oracle, programs(language, "r0"), Options::default().learner(learner)).unwrap().grammar(),
+                )
+            });
+            group.bench_function(BenchmarkId::new(name, language), |bencher| {
+                let parser = &*learned;
+                bencher.iter(|| parse_all(parser));
+            });
+        }
+    }
+}
+
+/// Throughput that falls with the size shows a cost that is more than linear.
+fn growth(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("growth");
+    let parser = golden("json");
+    for size in [1_000, 10_000, 50_000] {
+        let list = format!("[{}]", vec!["1"; size].join(","));
+        let nesting = format!("{}1{}", "[".repeat(size), "]".repeat(size));
+        group.throughput(Throughput::Elements(size as u64));
+        for (shape, text) in [("list", list), ("nesting", nesting)] {
+            let id = BenchmarkId::new(shape, size);
+            group.bench_function(id, |bencher| bencher.iter(|| assert!(parser.accepts(black_box(&text)))));
+        }
+    }
+}
+
+/// Queries a second on one thread, through `runner oracle`. There are enough of them to hide its start.
+fn oracles(criterion: &mut Criterion) {
+    let json = r#"{"a":[1,true,{"b":null}]}"#;
+    let mut cases = vec![
+        ("grammar", ["--oracle", "oracles/json.g4"], json, 20_000),
+        ("server", ["--server", "python3 oracles/json_server.py"], json, 5_000),
+        ("command", ["--command", "true"], json, 100),
+    ];
+    if cfg!(feature = "builtin-oracles") {
+        let programs = [
+            ("c", "int f(int a) { return a + 1; }"),
+            ("cpp", "int f(int a) { return a + 1; }"),
+            ("java", "class A { int f(int a) { return a + 1; } }"),
+            ("lua", "function f(a) return a + 1 end"),
+            ("rust", "fn f(a: i32) -> i32 { a + 1 }"),
+            ("curl", "http://example.com:80/a?b=c"),
+        ];
+        cases.extend(programs.map(|(name, program)| (name, ["--oracle", name], program, 5_000)));
+    }
+    let mut group = criterion.benchmark_group("oracle");
+    group.sampling_mode(SamplingMode::Flat);
+    let folder = tempfile::tempdir().unwrap();
+    for (name, arguments, input, count) in cases {
+        let queries = folder.path().join(format!("{name}.jsonl"));
+        std::fs::write(&queries, format!("{}\n", serde_json::Value::from(input)).repeat(count)).unwrap();
+        let mut runner = Command::new(env!("CARGO_BIN_EXE_runner"));
+        runner
+            .current_dir(bundled(""))
+            .args(["oracle", "--jobs", "1"])
+            .args(arguments)
+            .arg(queries)
+            .stdout(Stdio::null());
+        group.throughput(Throughput::Elements(count as u64));
+        group.bench_function(name, |bencher| bencher.iter(|| assert!(runner.status().unwrap().success())));
+    }
+}
+
+fn inference(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("inference");
+    group.sampling_mode(SamplingMode::Flat);
+    for language in ["json", "while", "xml", "tinyc", "minic"] {
+        let (oracle, examples) = (golden(language), programs(language, "r0"));
+        for (name, learner) in LEARNERS {
+            group.bench_function(BenchmarkId::new(name, language), |bencher| {
+                bencher.iter(|| infer(&oracle, &examples, Options::default().learner(learner)).unwrap());
+            });
+        }
+    }
+}
+
+criterion_group! {
+    name = benches;
+    config = Criterion::default()
+        .sample_size(10)
+        .warm_up_time(Duration::from_millis(300))
+        .measurement_time(Duration::from_millis(1500));
+    targets = lexer, parser, growth, oracles, inference
+}
+criterion_main!(benches);

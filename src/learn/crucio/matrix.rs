@@ -110,7 +110,7 @@ impl Matrix {
         self.examples.push(Example { tokens, sites: first_site..self.sites.len() });
     }
 
-    /// Asks about every cell whose seams are known to be possible, and tries out the other seams.
+    /// Asks about every cell whose seams are known to be possible, and about the promising ones among the rest.
     pub fn fill(&mut self, judge: &Judge, monitor: &Monitor) -> Result<(), Stop> {
         loop {
             let known = self.seams.count();
@@ -125,6 +125,7 @@ impl Matrix {
             }
             self.ask(cells, judge, monitor)?;
             self.ask(self.seams.trials(self), judge, monitor)?;
+            self.ask(self.half_edges(), judge, monitor)?;
             if self.seams.count() == known {
                 return Ok(());
             }
@@ -134,6 +135,19 @@ impl Matrix {
     pub fn sentence(&self, cell: Cell) -> Vec<TokenId> {
         let (before, after) = &self.contexts[cell.context];
         [&before[..], &self.strings[cell.string], after].concat()
+    }
+
+    /// The unasked cells that would each let two sites be swapped, since the other half of that swap is valid.
+    fn half_edges(&self) -> Vec<Cell> {
+        // By string: the strings that fit somewhere where it stands.
+        let mut stand_ins = vec![FixedBitSet::new(); self.strings.len()];
+        self.sites.iter().for_each(|site| stand_ins[site.string].union_with(&self.columns[site.context]));
+        let mut cells = Vec::new();
+        for site in &self.sites {
+            let strings = self.asked[site.context].zeroes().filter(|&string| stand_ins[string][site.string]);
+            cells.extend(strings.map(|string| Cell { string, context: site.context }));
+        }
+        cells
     }
 
     fn ask(&mut self, mut cells: Vec<Cell>, judge: &Judge, monitor: &Monitor) -> Result<(), Stop> {

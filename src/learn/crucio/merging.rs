@@ -15,15 +15,15 @@ use crate::learn::judge::Judge;
 use crate::oracle::teacher::Stop;
 
 /// Asks the oracle nothing; `judge` only tells the time.
-pub(super) fn generalize(trees: &mut Trees, matrix: &Matrix, judge: &Judge) -> Result<(), Stop> {
-    trees.plant(matrix);
+pub(super) fn generalize(matrix: &Matrix, judge: &Judge) -> Result<Trees, Stop> {
+    let mut trees = Trees::flat(matrix);
     let distribution = Distribution::new(matrix);
     let mut search =
         Search { matrix, judge, open: matrix.rows.clone(), spent: FixedBitSet::with_capacity(matrix.sites.len()) };
     loop {
-        let graph = SwapGraph::new(trees, matrix, &distribution);
+        let graph = SwapGraph::new(&trees, matrix, &distribution);
         let parser = Earley::new(&trees.rules(matrix), judge.lexicon.token_count());
-        let Some(clique) = search.largest_clique(&graph, &parser)? else { return Ok(()) };
+        let Some(clique) = search.largest_clique(&graph, &parser)? else { return Ok(trees) };
         search.close(&clique);
         trees.merge(clique, matrix);
     }
@@ -47,7 +47,9 @@ impl Search<'_> {
         seeds.sort_by_key(|&seed| Reverse(degrees[seed]));
 
         let mut best = Vec::new();
+        // A seed inside a clique that was already grown would mostly give that clique again.
         let mut in_cliques = FixedBitSet::with_capacity(degrees.len());
+        // A site can be in several vertices, and is spent only if all are barren.
         let mut fertile = FixedBitSet::with_capacity(self.spent.len());
         let mut barren = fertile.clone();
         for seed in seeds {

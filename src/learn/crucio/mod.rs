@@ -2,7 +2,7 @@
 //! Black Box Settings" (ICSE 2026).
 //!
 //! The decomposition forest yields small examples that the grammar cannot parse. A [`Matrix`]
-//! records which of their substrings fit which of their contexts. Their [`Trees`] start flat, and
+//! records which of their substrings fit which of their contexts. Their [trees] start flat, and
 //! cliques of bubbles that can all be swapped become nonterminals until none adds a string.
 
 mod graph;
@@ -24,9 +24,8 @@ use crate::grammar::earley::Earley;
 use crate::grammar::simplify::simplify;
 use crate::oracle::teacher::Stop;
 use matrix::Matrix;
-use trees::Trees;
 
-/// A round adds one small example for every so many that there are, and the trees are rebuilt after as much growth.
+/// A round adds one small example for every so many that there are, which saves most rebuilds.
 const GROWTH: usize = 6;
 
 /// Keeps `best` up to date, so that a stop loses nothing. Nothing here is left to chance.
@@ -38,33 +37,31 @@ pub(super) fn learn(judge: &Judge, _seed: u64, monitor: &Monitor, best: &mut Rul
     paths.sort_by_key(|path| path[0].len());
     let mut unparsed: Vec<usize> = (0..paths.len()).collect();
     let mut matrix = Matrix::new(lexicon);
-    let mut trees = Trees::default();
     let mut parser = Earley::new(&Rules::empty(), lexicon.token_count());
-    let (mut most_covered, mut rebuilt_at) = (0, 0);
+    let mut most_covered = 0;
 
     while !unparsed.is_empty() {
         monitor.enter("decomposition");
-        let wanted = 1 + matrix.examples.len() / GROWTH;
-        for &index in unparsed.iter().take(wanted) {
+        let known = matrix.examples.len();
+        for &index in unparsed.iter().take(1 + known / GROWTH) {
             matrix.add(descend(&mut paths[index], &forest, &parser, judge)?, &lexicon.brackets);
             monitor.tick();
+        }
+        // Small examples are always in the language, so what is left is too long for the parser's chart.
+        if matrix.examples.len() == known {
+            break;
         }
         monitor.enter("matrix");
         matrix.fill(judge, monitor)?;
 
         monitor.enter("merging");
-        let rebuild = matrix.examples.len() > rebuilt_at + rebuilt_at / GROWTH;
-        if rebuild {
-            (trees, rebuilt_at) = (Trees::default(), matrix.examples.len());
-            unparsed = (0..paths.len()).collect();
-        }
-        merging::generalize(&mut trees, &matrix, judge)?;
-        let rules = trees.rules(&matrix);
+        let rules = merging::generalize(&matrix, judge)?.rules(&matrix);
+        // The same language, and much less ambiguous. A rebuild may lose examples, so all are parsed again.
         parser = Earley::new(&simplify(&rules), lexicon.token_count());
-        let still_unparsed = |&index: &usize| {
-            judge.teacher.check_clock().map(|()| (!parser.accepts(&paths[index][0])).then_some(index)).transpose()
+        let if_unparsed = |(index, path): (usize, &Vec<Sentence>)| {
+            judge.teacher.check_clock().map(|()| (!parser.accepts(&path[0])).then_some(index)).transpose()
         };
-        unparsed = unparsed.par_iter().filter_map(still_unparsed).collect::<Result<_, _>>()?;
+        unparsed = paths.par_iter().enumerate().filter_map(if_unparsed).collect::<Result<_, _>>()?;
 
         let covered = paths.len() - unparsed.len();
         if covered >= most_covered {

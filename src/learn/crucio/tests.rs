@@ -4,6 +4,7 @@ use rand_pcg::Pcg64;
 
 use super::graph::{Distribution, SwapGraph};
 use super::matrix::Cell;
+use super::trees::Trees;
 use super::*;
 use crate::grammar::parser::{Parser, token_ids};
 use crate::grammar::testing::{all_strings, grammar, random_rules};
@@ -46,11 +47,11 @@ fn with_judge<T>(
 /// The matrix of the examples as they are, and their trees after all merges.
 fn matrix_and_trees(language: &Grammar, examples: Vec<Sentence>) -> (Matrix, Trees) {
     with_judge(language, examples, Budget::default(), |judge, monitor| {
-        let (mut matrix, mut trees) = (Matrix::new(judge.lexicon), Trees::default());
+        let mut matrix = Matrix::new(judge.lexicon);
         judge.lexicon.examples.iter().for_each(|example| matrix.add(example.clone(), &judge.lexicon.brackets));
         matrix.fill(judge, monitor).unwrap();
         let queries = judge.teacher.queries();
-        merging::generalize(&mut trees, &matrix, judge).unwrap();
+        let trees = merging::generalize(&matrix, judge).unwrap();
         assert_eq!(judge.teacher.queries(), queries, "merging asks nothing");
         (matrix, trees)
     })
@@ -95,9 +96,7 @@ fn the_matrix_of_the_papers_example() {
 #[test]
 fn the_flat_trees_of_the_papers_example_have_three_cliques() {
     let (_, matrix, _) = worked_example();
-    let mut flat = Trees::default();
-    flat.plant(&matrix);
-    let graph = SwapGraph::new(&flat, &matrix, &Distribution::new(&matrix));
+    let graph = SwapGraph::new(&Trees::flat(&matrix), &matrix, &Distribution::new(&matrix));
     let mut cliques: Vec<Vec<usize>> = (0..graph.bubbles.len()).map(|seed| graph.clique_around(seed, seed)).collect();
     cliques.iter_mut().for_each(|clique| clique.sort_unstable());
     cliques.sort();
@@ -168,4 +167,13 @@ fn a_stop_keeps_the_rules_so_far() {
     let (outcome, rules, _) = learned(&language, Budget { max_queries: Some(queries - 1), ..Budget::default() });
     assert_eq!(outcome, Err(Stop::Queries));
     assert!(Parser::new(&language.with_rules(rules)).accepts("{a;}"));
+}
+
+/// No example starts with `f`, and the contexts that accept most, where that pair is tried first, reject it.
+#[test]
+fn a_cell_is_asked_if_the_reverse_swap_is_valid() {
+    let language = grammar("s: t = t | ! s | p | q | p & s \n t: x | f ( t )");
+    let examples = ["x=f(x)", "!p", "p&q", "p&p&q", "q", "!x=x", "p&x=x"].map(|text| lex(&language, text));
+    let (matrix, trees) = matrix_and_trees(&language, examples.into());
+    assert!(Parser::new(&language.with_rules(trees.rules(&matrix))).accepts("f(x)=x"));
 }

@@ -17,7 +17,6 @@ pub(super) struct Bubble {
     pub level: usize,
 }
 
-#[derive(Default)]
 pub(super) struct Trees {
     /// By site: the labels of its nodes, innermost first. A flat tree has none.
     pub chains: Vec<Vec<usize>>,
@@ -27,10 +26,9 @@ pub(super) struct Trees {
 }
 
 impl Trees {
-    /// Adds a flat tree for each example that has no tree yet.
-    pub fn plant(&mut self, matrix: &Matrix) {
-        self.chains.resize(matrix.sites.len(), Vec::new());
-        self.crossed.grow(matrix.sites.len());
+    pub fn flat(matrix: &Matrix) -> Self {
+        let sites = matrix.sites.len();
+        Trees { chains: vec![Vec::new(); sites], label_count: 0, crossed: FixedBitSet::with_capacity(sites) }
     }
 
     pub fn bubbles(&self) -> impl Iterator<Item = Bubble> {
