@@ -67,7 +67,7 @@ impl Checker {
         Checker {
             dialect,
             parser,
-            is_identifier: (0..language.node_kind_count() as usize).map(is_identifier).collect(),
+            is_identifier: (0..language.node_kind_count()).map(is_identifier).collect(),
             reserved: words.iter().flat_map(|list| list.split(' ')).map(str::as_bytes).collect(),
         }
     }
