@@ -32,8 +32,10 @@ impl Rules {
     pub fn new(corpus: &Corpus, classes: &[Class], reserved: &[String]) -> Self {
         let mut rules = Rules { token_of: vec![TokenId(0); corpus.spellings.len()], ..Rules::default() };
         let (open, closed): (Vec<&Class>, Vec<&Class>) = classes.iter().partition(|class| class.is_open);
+        let mut pinned = Vec::new();
         for class in closed {
-            rules.add_class(corpus, class, &[]);
+            let token = rules.add_class(corpus, class, &[]);
+            pinned.extend(class.is_pinned.then_some(token));
         }
         if let Some(word) = reserved.first() {
             rules.add("RESERVED".into(), Automaton::any_of(reserved), word);
@@ -44,7 +46,7 @@ impl Rules {
             atoms.extend((class.kind != Kind::Blank).then_some((class.kind, Reverse(class.members.len()), token)));
         }
         atoms.sort();
-        rules.atoms = atoms.into_iter().map(|(_, _, token)| token).collect();
+        rules.atoms = atoms.into_iter().map(|(_, _, token)| token).chain(pinned).collect();
         let skipped = corpus.layout.skipped_tokens();
         rules.representatives.extend(skipped.iter().map(|_| " ".to_owned()));
         rules.tokens.extend(skipped);

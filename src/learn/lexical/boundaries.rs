@@ -4,11 +4,13 @@
 //! by bisection, and what it teaches applies to all examples.
 
 use std::collections::VecDeque;
+use std::ops::Range;
 
 use rayon::prelude::*;
 
 use super::scanner::{Layout, Part, Scanner, Segment};
 use super::search::culprit;
+use super::shapes::BRACKETS;
 use crate::oracle::teacher::{Stop, Teacher};
 
 /// A language that needs more joins than this is better read as one in which spaces matter.
@@ -37,8 +39,12 @@ pub(super) fn confirm(teacher: &Teacher, examples: &[&str], layout: &mut Layout)
         others.iter().rev().for_each(|other| pending.push_front(other));
         let spacing = Spacing::new(text, &scanner);
         match spacing.inseparable(teacher)? {
-            Some(run) if run.iter().any(|segment| segment.symbol() == Some("\n")) => return Ok(false),
-            Some(run) if learn(layout, text, run) => pending.push_front(text),
+            Some(run) if spacing.segments[run.clone()].iter().any(|segment| segment.symbol() == Some("\n")) => {
+                return Ok(false);
+            }
+            Some(run) if learn(layout, text, &spacing.segments[..run.start], &spacing.segments[run.clone()]) => {
+                pending.push_front(text)
+            }
             _ => hopeless += 1,
         }
         if 2 * hopeless > examples.len() || layout.joins.len() > MAX_JOINS || layout.operators.len() > MAX_OPERATORS {
@@ -75,7 +81,7 @@ impl<'a> Spacing<'a> {
     }
 
     /// Segments that allow no space between them; `None` if the fault lies elsewhere.
-    fn inseparable(&self, teacher: &Teacher) -> Result<Option<&[Segment]>, Stop> {
+    fn inseparable(&self, teacher: &Teacher) -> Result<Option<Range<usize>>, Stop> {
         let cuts: Vec<usize> = (1..self.segments.len()).filter(|&index| self.touches_previous(index)).collect();
         let found = culprit(cuts.len(), |count| self.accepts(teacher, |index| index < cuts[count]))?;
         if cuts.is_empty() || (found == 0 && !self.accepts(teacher, |_| false)?) {
@@ -89,13 +95,21 @@ impl<'a> Spacing<'a> {
         {
             end += 1;
         }
-        Ok(Some(&self.segments[cut - 1..end]))
+        Ok(Some(cut - 1..end))
     }
 }
 
 /// Records that `run` is one token. Returns whether that is news.
-fn learn(layout: &mut Layout, text: &str, run: &[Segment]) -> bool {
-    if let Some(operator) = run.iter().map(Segment::symbol).collect::<Option<String>>() {
+fn learn(layout: &mut Layout, text: &str, before: &[Segment], run: &[Segment]) -> bool {
+    if let Some(mut operator) = run.iter().map(Segment::symbol).collect::<Option<String>>() {
+        // A pair that is one token after some word must stay two brackets everywhere else.
+        let is_pair = BRACKETS.iter().any(|&(open, close)| operator == [open, close].concat());
+        let like_it = layout.operators.iter().filter(|known| known.ends_with(&operator)).count();
+        if let Some(word) =
+            before.last().filter(|last| is_pair && last.is(&Part::Word) && like_it < WORDS_THAT_MAKE_A_HABIT)
+        {
+            operator.insert_str(0, &text[word.range.start..run[0].range.start]);
+        }
         return layout.operators.insert(operator);
     }
     let (left, right) = (&run[0], run[1].form[0].clone());

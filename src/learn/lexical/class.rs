@@ -1,6 +1,7 @@
 //! A token class on its way from a leaf of a decision tree to a lexical rule.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::corpus::{Corpus, Kind, SpellingId, variants};
 use super::scanner::Form;
@@ -10,8 +11,6 @@ use super::tree::{NodeId, Trees};
 use crate::grammar::automaton::Automaton;
 use crate::oracle::teacher::Stop;
 
-/// Examples in which a newcomer to a class must be able to stand for its members.
-const HOSTS: usize = 10;
 /// So many words of one letter are names, even if no letter is left to try.
 const MANY_LETTERS: usize = 12;
 
@@ -22,6 +21,8 @@ pub(super) struct Class {
     pub members: Vec<SpellingId>,
     /// Whether it holds more than a list: names and literals do, keywords and operators do not.
     pub is_open: bool,
+    /// Whether it lists the members of an open class that occur where the rest of that class may not.
+    pub is_pinned: bool,
     /// Members that no example shows.
     pub guesses: Vec<String>,
     /// Forms that no example shows, each with a text to try.
@@ -35,10 +36,10 @@ pub(super) struct Class {
 }
 
 impl Class {
-    fn new(corpus: &Corpus, leaf: NodeId, members: Vec<SpellingId>, is_open: bool) -> Self {
+    pub fn new(corpus: &Corpus, leaf: NodeId, members: Vec<SpellingId>, is_open: bool) -> Self {
         let kind = members.iter().map(|&id| corpus.spellings[id].kind).min().unwrap_or(Kind::Symbol);
         let (guesses, guessed_forms, sites, rejected) = Default::default();
-        Class { leaf, kind, members, is_open, guesses, guessed_forms, sites, rejected, learned: None }
+        Class { leaf, kind, members, is_open, is_pinned: false, guesses, guessed_forms, sites, rejected, learned: None }
     }
 
     /// The leaves as they stand, at no cost.
@@ -50,6 +51,9 @@ impl Class {
     pub fn examined(corpus: &Corpus, trees: &Trees) -> Result<Vec<Class>, Stop> {
         let examine = |leaf: NodeId| {
             let members = trees.members(leaf).to_vec();
+            if trees.is_isolated(leaf) {
+                return Ok(vec![Class::new(corpus, leaf, members, false)]);
+            }
             let (words, others): (Vec<_>, Vec<_>) =
                 members.iter().partition(|&&id| corpus.spellings[id].kind == Kind::Word);
             let is_open = !words.is_empty() && takes_new_words(corpus, trees, leaf, &words)?;
@@ -68,15 +72,46 @@ impl Class {
         self.members.binary_search(&id).is_ok()
     }
 
+    /// Whether it is open, and the oracle's answers about it are strict enough to test a guess.
+    pub fn is_worth_probing(&self) -> bool {
+        self.sites.iter().any(|site| !site.is_lenient)
+    }
+
+    /// Takes `texts` out of what was learned. Members stay.
+    pub fn exclude(&mut self, texts: &Automaton) {
+        self.learned = self.learned.take().map(|learned| learned.without(texts));
+    }
+
     /// Its members and guesses.
     pub fn texts<'a>(&'a self, corpus: &'a Corpus) -> impl Iterator<Item = &'a str> {
         corpus.texts(&self.members).chain(self.guesses.iter().map(String::as_str))
     }
 
-    /// Whether `text` can stand for the members throughout some of the examples.
-    pub fn admits(&self, corpus: &Corpus, text: &str) -> Result<bool, Stop> {
-        let hosts = corpus.examples.iter().filter(|example| example.iter().any(|&id| self.has(id)));
-        all(spread(hosts, HOSTS), |example| {
+    /// A few examples that between them show the members in the most surroundings.
+    fn hosts<'a>(&self, corpus: &'a Corpus, trees: &Trees, limit: usize) -> Vec<&'a [SpellingId]> {
+        let surroundings = |example: &[SpellingId]| -> FxHashSet<[Option<NodeId>; 3]> {
+            let class = |at: usize, offset| example.get(at.checked_add_signed(offset)?).map(|&id| trees.leaf_of(id));
+            (0..example.len())
+                .filter(|&at| self.has(example[at]))
+                .map(|at| [-2, -1, 1].map(|offset| class(at, offset)))
+                .collect()
+        };
+        let mut unseen: Vec<_> =
+            corpus.examples.iter().map(|example| (example.as_slice(), surroundings(example))).collect();
+        let mut hosts = Vec::new();
+        while hosts.len() < limit
+            && let Some((host, shown)) =
+                unseen.iter().rev().max_by_key(|(_, new)| new.len()).filter(|(_, new)| !new.is_empty()).cloned()
+        {
+            hosts.push(host);
+            unseen.iter_mut().for_each(|(_, new)| new.retain(|surrounding| !shown.contains(surrounding)));
+        }
+        hosts
+    }
+
+    /// Whether `text` can stand for the members throughout up to `hosts` examples.
+    pub fn admits(&self, corpus: &Corpus, trees: &Trees, text: &str, hosts: usize) -> Result<bool, Stop> {
+        all(self.hosts(corpus, trees, hosts), |example| {
             corpus.accepts(example.iter().map(|&id| if self.has(id) { text } else { corpus.text(id) }))
         })
     }

@@ -43,7 +43,7 @@ pub(super) fn classify(corpus: &Corpus, trees: &mut Trees, seed: u64) -> Result<
             break;
         }
         sweep(corpus, trees, examples, Exchange::Rotate { seed, round })?;
-        trees.confirm_small_leaves()?;
+        trees.confirm()?;
     }
     // A refinement may change a representative, and with it examples that had passed.
     while sweep(corpus, trees, distinct_examples(corpus, trees), Exchange::Represent)? {}
@@ -72,13 +72,13 @@ fn sweep(corpus: &Corpus, trees: &mut Trees, mut pending: VecDeque<usize>, excha
         failed.iter().rev().for_each(|&&(index, _)| pending.push_front(index));
         let bisected =
             failed.par_iter().take(BISECTED_AT_ONCE).map(|(index, new)| bisect(corpus, &corpus.examples[*index], new));
-        for counterexample in bisected.collect::<Result<Vec<_>, _>>()? {
+        for (counterexample, (example, _)) in bisected.collect::<Result<Vec<_>, _>>()?.into_iter().zip(failed) {
             changed = true;
-            let original = counterexample.accepted();
-            if matches!(exchange, Exchange::Represent) && is_clash(corpus, trees, &counterexample)? {
-                trees.isolate(original);
-            } else {
-                trees.refine(counterexample)?;
+            match (is_clash(corpus, trees, &counterexample)?, exchange) {
+                (false, _) => trees.refine(counterexample)?,
+                (true, Exchange::Rotate { .. }) => pending.retain(|index| index != example),
+                // No other representative would fare better.
+                (true, Exchange::Represent) => trees.isolate(counterexample.accepted()),
             }
         }
     }
@@ -113,16 +113,13 @@ fn bisect(corpus: &Corpus, old: &[SpellingId], new: &[SpellingId]) -> Result<Cou
     Ok(Counterexample { context: Context { segments: mixed(hole), hole }, rejected: new[hole] })
 }
 
-/// Whether the representative is rejected only because it is already in use, as a second key or label
-/// of the same name is. No other representative would fare better.
+/// Whether a member is rejected only because it is already in use, as a second key or label of the same
+/// name is. That says nothing of its class.
 fn is_clash(corpus: &Corpus, trees: &Trees, counterexample: &Counterexample) -> Result<bool, Stop> {
     let Counterexample { context, rejected } = counterexample;
-    let members = trees.members(trees.leaf_of(counterexample.accepted()));
-    let unused = members.iter().rev().find(|member| !context.segments.contains(member) && *member != rejected);
-    match unused {
-        Some(&other) if members.contains(rejected) && context.segments.contains(rejected) => {
-            corpus.fits(context, corpus.text(other))
-        }
-        _ => Ok(false),
-    }
+    let members = trees.members(trees.leaf_of(*rejected));
+    let unused = members.iter().rev().find(|member| !context.segments.contains(member));
+    let Some(other) = unused.filter(|_| context.segments.contains(rejected)) else { return Ok(false) };
+    let segments = context.segments.iter().map(|id| if id == rejected { *other } else { *id }).collect();
+    corpus.fits(&Context { segments, hole: context.hole }, corpus.text(*rejected))
 }

@@ -8,6 +8,8 @@ use super::scanner::{Form, Layout, Part};
 use super::shapes::BRACKETS;
 use crate::oracle::teacher::{Stop, Teacher};
 
+pub(super) const ANY_NUMBER: &str = "№";
+
 /// An index into the corpus's spellings. Commoner ones have lower indices.
 pub(super) type SpellingId = usize;
 
@@ -48,7 +50,7 @@ pub(super) struct Corpus<'a> {
     pub spellings: Vec<Spelling>,
     /// Shortest first.
     pub examples: Vec<Vec<SpellingId>>,
-    /// The examples as written, with a space for each quotation and skipped stretch and `0` for each number.
+    /// The examples as written, with a space for each quotation and skipped stretch and [`ANY_NUMBER`] for each number.
     pub outline: String,
     ids: FxHashMap<String, SpellingId>,
 }
@@ -75,7 +77,7 @@ impl<'a> Corpus<'a> {
                 outline.extend((segment.range.start != end).then_some(' '));
                 outline.push_str(match kind {
                     Kind::Quoted => " ",
-                    Kind::Number => "0",
+                    Kind::Number => ANY_NUMBER,
                     _ => piece,
                 });
                 end = segment.range.end;

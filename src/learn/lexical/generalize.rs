@@ -71,13 +71,22 @@ impl Generalizer<'_> {
             }
             let mut words: Vec<String> = group.iter().map(|&(_, text)| text.to_owned()).collect();
             let explored = explored_blocks(if quote.is_some() { Kind::Quoted } else { class.kind }, &words);
-            if self.probe {
+            if self.probe && (quote.is_some() || class.is_worth_probing()) {
                 words.extend(guesses::literals(self.corpus, class.kind, quote));
             }
             let mut membership = Membership::new(self.corpus, &class.sites, &self.outranking);
             membership.assume(self.corpus.texts(&class.members));
             class.rejected.iter().try_for_each(|text| membership.holds(text).map(drop))?;
-            lstar::learn(&Task { shape: &shape, words: &words, explored: &explored, seed: self.seed }, &mut membership)
+            lstar::learn(
+                &Task {
+                    shape: &shape,
+                    words: &words,
+                    explored: &explored,
+                    is_numeric: class.kind == Kind::Number && quote.is_none(),
+                    seed: self.seed,
+                },
+                &mut membership,
+            )
         };
         let automata: Vec<_> = groups.into_par_iter().map(learn_group).collect::<Result<_, _>>()?;
         class.learned = automata.into_iter().reduce(|all, one| all.union(&one));
@@ -113,7 +122,7 @@ pub(super) fn ignore_case(corpus: &Corpus, trees: &Trees, class: &mut Class) -> 
         let other = mixed(word);
         Ok(other != *word && corpus.fits(&context, &other)? && trees.sift(class.leaf, &other)? == class.leaf)
     };
-    if search::all(class.texts(corpus), is_same_keyword)? {
+    if !trees.is_isolated(class.leaf) && search::all(class.texts(corpus), is_same_keyword)? {
         let any_case = |c: char| one_of(&String::from_iter([c.to_ascii_lowercase(), c.to_ascii_uppercase()]));
         let words = class.texts(corpus).map(|word| Pattern::Sequence(word.chars().map(any_case).collect()));
         class.learned = Some(compile(&Pattern::Choice(words.collect())));

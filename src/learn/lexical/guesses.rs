@@ -5,9 +5,24 @@ use std::collections::BTreeSet;
 use super::corpus::{Corpus, Kind};
 use super::shapes::Quote;
 
-const NUMBERS: [&str; 16] = [
-    "0", "10", "0.5", "1.25", "00", "017", "1e5", "1e-5", "1.5e5", "1.5e-5", "1.5e+5", "0x1f", "0xa0", "0b10", "0o17",
+const NUMBERS: [&str; 17] = [
+    "0",
+    "10",
+    "0.5",
+    "1.25",
+    "00",
+    "017",
+    "1e5",
+    "1e-5",
+    "1.5e5",
+    "1.5e-5",
+    "1.5e+5",
+    "0x1f",
+    "0xa0",
+    "0b10",
+    "0o17",
     "1_000",
+    "1_000_000",
 ];
 const SUFFIXED: [(&str, &[&str]); 4] = [
     ("1", &["u", "l", "ul", "ll", "ull", "llu", "f", "d"]),
@@ -15,12 +30,11 @@ const SUFFIXED: [(&str, &[&str]); 4] = [
     ("1.5", &["f", "d", "l", "e5f"]),
     ("0x1f", &["u", "l", "ul", "ull", "_ff"]),
 ];
-const ESCAPES: [&str; 15] = [
-    "\\n", "\\t", "\\r", "\\\\", "\\\"", "\\'", "\\/", "\\0", "\\b", "\\f", "\\v", "\\x1b", "\\033", "\\u00e9",
-    "\\u{e9}",
-];
-/// The commonest words with a digit in them are tried as suffixes of numbers.
-const WORDS_AS_SUFFIXES: usize = 8;
+const ESCAPES: [&str; 14] =
+    ["\\n", "\\t", "\\r", "\\\\", "\\\"", "\\'", "\\/", "\\0", "\\b", "\\f", "\\v", "\\x1b", "\\033", "\\u00e9"];
+/// A word of the examples that is a letter and one of these may also be a suffix of numbers.
+const SIZES: [&str; 6] = ["8", "16", "32", "64", "128", "size"];
+const WORDS_AS_SUFFIXES: usize = 12;
 const MAX_WORDS_FROM_TEXT: usize = 3000;
 
 /// Other shapes of number, or other contents for `quote`.
@@ -39,10 +53,13 @@ pub(super) fn literals(corpus: &Corpus, kind: Kind, quote: Option<Quote>) -> Vec
         texts.extend(
             SUFFIXED.iter().flat_map(|(stem, suffixes)| suffixes.iter().map(move |suffix| format!("{stem}{suffix}"))),
         );
+        texts.extend(texts.clone().iter().map(|text| text.to_uppercase()));
         let words = corpus.spellings.iter().filter(|spelling| spelling.kind == Kind::Word).map(|word| &word.text);
-        let sized = words.filter(|word| word.len() <= 4 && word.ends_with(|c: char| c.is_ascii_digit()));
+        let sized = words.filter(|word| SIZES.iter().any(|size| word.get(1..) == Some(size)));
         texts.extend(
-            sized.take(WORDS_AS_SUFFIXES).flat_map(|word| ["1", "0", "1_", "1.5"].map(|stem| format!("{stem}{word}"))),
+            sized
+                .take(WORDS_AS_SUFFIXES)
+                .flat_map(|word| ["1", "0", "1_", "1.5", "1.5_"].map(|stem| format!("{stem}{word}"))),
         );
     }
     texts

@@ -13,7 +13,7 @@ use crate::oracle::teacher::{Stop, Teacher};
 /// Text that only a comment is likely to hold.
 const JUNK: &str = " it's ) ] } \" ( @ ` x ";
 /// Text that only a quotation is likely to hold.
-pub(super) const QUOTED_JUNK: &str = ") x (";
+pub(super) const QUOTED_JUNK: &str = ") \" ' (";
 const SAMPLE: usize = 12;
 /// A reading of a quotation mark that breaks one example must suit this many others.
 const WEIGHT_OF_A_FAILURE: isize = 4;

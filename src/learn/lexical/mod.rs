@@ -21,6 +21,8 @@ mod scanner;
 mod search;
 mod shapes;
 mod site;
+#[cfg(test)]
+mod tests;
 mod tight;
 mod tree;
 mod validate;
@@ -99,7 +101,7 @@ impl Found {
             monitor.enter("token probing");
             probe::keywords(corpus, trees, classes, reserved)?;
             probe::operators(corpus, trees, classes)?;
-            probe::literal_forms(corpus, classes)?;
+            probe::literal_forms(corpus, trees, classes)?;
             monitor.enter("token automata");
         }
 

@@ -6,20 +6,24 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::class::Class;
-use super::corpus::{Corpus, Kind};
+use super::corpus::{ANY_NUMBER, Corpus, Kind, SpellingId};
 use super::guesses;
 use super::layout::QUOTED_JUNK;
 use super::scanner::Part;
-use super::search::first;
+use super::search::{all, first, spread};
 use super::shapes::{QUOTES, is_operator_character};
 use super::site::Membership;
-use super::tree::Trees;
+use super::tree::{NodeId, Trees};
 use crate::oracle::teacher::Stop;
 
 /// So many rejected words in a row mean that names have some other shape, and not that these are reserved.
 const PATIENCE: usize = 3;
 const MAX_RESERVED: usize = 60;
-/// Each guess at an operator is tried in at most this many classes.
+/// Examples in which a newcomer to a class must be able to stand for its members.
+const HOSTS: usize = 40;
+/// A guess is two tokens if this many examples take it with a space inside.
+const HOSTS_FOR_A_CUT: usize = 4;
+/// A guess at an operator of several characters is tried in at most this many classes.
 const CLASSES_TRIED: usize = 6;
 
 /// Those of `candidates` that the class of plain names rejects, though it takes their like.
@@ -52,10 +56,8 @@ pub(super) fn keywords(
     else {
         return Ok(());
     };
-    let homes: Vec<_> = reserved
-        .par_iter()
-        .map(|word| home(corpus, classes, trees.sift(near, word)?, word))
-        .collect::<Result<_, _>>()?;
+    let homes: Vec<_> =
+        reserved.par_iter().map(|word| home(corpus, trees, classes, near, word)).collect::<Result<_, _>>()?;
     *reserved = settle(classes, std::mem::take(reserved), homes);
     Ok(())
 }
@@ -66,38 +68,60 @@ pub(super) fn operators(corpus: &Corpus, trees: &Trees, classes: &mut [Class]) -
     let mut hosts: Vec<&Class> = classes.iter().filter(is_operator).collect();
     // Where spaces matter, punctuation that has no like is seldom an operator.
     hosts.retain(|class| class.members.len() > 1 || !corpus.layout.spaces_matter());
-    let candidates = guesses::operators().into_iter().filter(|text| is_unused(corpus, text));
+    let candidates =
+        guesses::operators().into_iter().filter(|text| is_unused(corpus, text) || halves(corpus, text).is_some());
     let candidates: Vec<String> = candidates.collect();
     let find_home = |text: &String| {
         let likeness = |class: &Class| {
-            let ends_alike = class.texts(corpus).any(|member| member.ends_with('=') == text.ends_with('='));
-            let is_as_long = class.texts(corpus).any(|member| member.len() == text.len());
-            (ends_alike, class.members.len().min(3), is_as_long)
+            let build = |text: &str| (text.ends_with('='), text.len().min(2), text.get(..1) == text.get(1..));
+            (class.texts(corpus).any(|member| build(member) == build(text)), class.members.len())
         };
         let mut hosts = hosts.clone();
         hosts.sort_by_key(|class| Reverse(likeness(class)));
-        let spaced = text.chars().map(String::from).collect::<Vec<_>>().join(" ");
+
         let takes_it_whole = |class: &&Class| {
             let context = corpus.first_context(class.members[0]);
-            Ok(corpus.fits(&context, text)? && (text.len() == 1 || !is_two_tokens(corpus, class, text, &spaced)?))
+            Ok(corpus.fits(&context, text)? && !is_two_tokens(corpus, trees, class, text)?)
         };
-        match first(hosts.into_iter().take(CLASSES_TRIED), takes_it_whole)? {
-            Some(class) => home(corpus, classes, trees.sift(class.leaf, text)?, text),
-            None => Ok(None),
-        }
+        let limit = if text.len() == 1 { usize::MAX } else { CLASSES_TRIED };
+        let Some(near) = first(hosts.into_iter().take(limit), takes_it_whole)? else { return Ok(None) };
+        first(home(corpus, trees, classes, near.leaf, text)?, |&index| {
+            let class = &classes[index];
+            // A lone operator of another build, such as the dot of a field, takes it only by chance.
+            let is_plausible = class.members.len() > 1 || likeness(class).0;
+            Ok(is_plausible
+                && !is_two_tokens(corpus, trees, class, text)?
+                && is_one_token_where_it_occurs(corpus, class, text)?)
+        })
     };
     let homes = candidates.par_iter().map(find_home).collect::<Result<_, Stop>>()?;
     settle(classes, candidates, homes);
     Ok(())
 }
 
-fn is_two_tokens(corpus: &Corpus, class: &Class, text: &str, spaced: &str) -> Result<bool, Stop> {
+fn is_two_tokens(corpus: &Corpus, trees: &Trees, class: &Class, text: &str) -> Result<bool, Stop> {
     if corpus.layout.spaces_matter() {
         return Ok(text.chars().all(|c| corpus.id(&c.to_string()).is_some()));
     }
-    let context = corpus.first_context(class.members[0]);
-    let cuts = (1..text.len()).map(|cut| [&text[..cut], &text[cut..]].join(" ")).chain([spaced.to_owned()]);
-    Ok(first(cuts, |apart| corpus.fits(&context, apart))?.is_some())
+    let cuts = (1..text.len()).map(|cut| [&text[..cut], &text[cut..]].join(" "));
+    Ok(first(cuts, |apart| class.admits(corpus, trees, apart, HOSTS_FOR_A_CUT))?.is_some())
+}
+
+/// The two known tokens that `text` is made of, if it is not one itself.
+fn halves(corpus: &Corpus, text: &str) -> Option<[SpellingId; 2]> {
+    let (left, right) = text.split_at_checked(1).filter(|_| text.len() == 2 && corpus.id(text).is_none())?;
+    Some([corpus.id(left)?, corpus.id(right)?])
+}
+
+/// Whether a member of `class` can stand for the halves of `text`: `++a` for `- -a`, but not `*` for `> >`.
+fn is_one_token_where_it_occurs(corpus: &Corpus, class: &Class, text: &str) -> Result<bool, Stop> {
+    let Some(pair) = halves(corpus, text) else { return Ok(true) };
+    let places = corpus.examples.iter().flat_map(|example| {
+        (1..example.len()).filter(move |&at| example[at - 1..=at] == pair).map(move |at| (example, at))
+    });
+    all(spread(places, HOSTS), |&(example, at)| {
+        corpus.accepts(corpus.texts(&[&example[..at - 1], &class.members[..1], &example[at + 1..]].concat()))
+    })
 }
 
 /// Whether a token that begins with `text` would leave the examples reading as they do.
@@ -109,10 +133,11 @@ fn is_unused(corpus: &Corpus, text: &str) -> bool {
     !rest.contains(text) && !corpus.layout.comments.iter().any(|comment| text.starts_with(&comment.open))
 }
 
-/// The index of the closed class at `leaf`, if it admits `text`.
-fn home(corpus: &Corpus, classes: &[Class], leaf: usize, text: &str) -> Result<Option<usize>, Stop> {
+/// The index of the closed class that `text` sifts to in the tree that holds `near`, if it admits `text`.
+fn home(corpus: &Corpus, trees: &Trees, classes: &[Class], near: NodeId, text: &str) -> Result<Option<usize>, Stop> {
+    let leaf = trees.sift(near, text)?;
     let there = (0..classes.len()).filter(|&index| classes[index].leaf == leaf && !classes[index].is_open);
-    first(there, |&index| classes[index].admits(corpus, text))
+    first(there, |&index| classes[index].admits(corpus, trees, text, HOSTS))
 }
 
 /// Adds each text to its home, and returns those that have none.
@@ -125,24 +150,25 @@ fn settle(classes: &mut [Class], texts: Vec<String>, homes: Vec<Option<usize>>) 
 }
 
 /// Offers the classes of quotations other marks, and those of numbers a bare point.
-pub(super) fn literal_forms(corpus: &Corpus, classes: &mut [Class]) -> Result<(), Stop> {
+pub(super) fn literal_forms(corpus: &Corpus, trees: &Trees, classes: &mut [Class]) -> Result<(), Stop> {
     let mut forms = Vec::new();
     // A mark that begins with a letter may be a name before a plain quotation.
     let common = QUOTES.into_iter().filter(|quote| !quote.open.contains(|c: char| c.is_alphabetic() || c == '='));
     for quote in common.filter(|quote| corpus.layout.quotes.iter().all(|known| known.open != quote.open)) {
         let text = quote.around(if quote.open == "'" { "a" } else { QUOTED_JUNK });
-        forms.push((Kind::Quoted, quote.open, vec![Part::Quoted(quote)], text));
+        forms.push((Kind::Quoted, quote.open.to_owned(), vec![Part::Quoted(quote)], text));
     }
     let point = || Part::Text(".".into());
-    forms.push((Kind::Number, ".0", vec![point(), Part::Number], ".5".into()));
-    forms.push((Kind::Number, "0.", vec![Part::Number, point()], "1.".into()));
+    forms.push((Kind::Number, format!(".{ANY_NUMBER}"), vec![point(), Part::Number], ".5".into()));
+    forms.push((Kind::Number, format!("{ANY_NUMBER}."), vec![Part::Number, point()], "1.".into()));
     forms.retain(|(_, start, ..)| is_unused(corpus, start));
     let known = &*classes;
-    let find_home = |(kind, _, _, text): &(Kind, &str, _, String)| {
+    let find_home = |(kind, _, _, text): &(Kind, String, _, String)| {
         let of_kind = |kind| (0..known.len()).filter(move |&index| known[index].kind == kind);
         // A character often goes where a number does, and not where a string does.
-        let classes_tried = of_kind(*kind).chain(of_kind(Kind::Number));
-        first(classes_tried, |&index| known[index].admits(corpus, text))
+        let classes_tried =
+            of_kind(*kind).chain(of_kind(Kind::Number)).filter(|&index| known[index].is_worth_probing());
+        first(classes_tried, |&index| known[index].admits(corpus, trees, text, HOSTS))
     };
     let homes: Vec<_> = forms.par_iter().map(find_home).collect::<Result<_, _>>()?;
     for ((_, _, form, text), home) in forms.into_iter().zip(homes) {

@@ -26,6 +26,8 @@ pub(super) struct Site {
     context: Context,
     repeated: std::ops::Range<usize>,
     width: usize,
+    /// Whether it takes just about anything, as running text does.
+    pub is_lenient: bool,
 }
 
 impl Site {
@@ -33,7 +35,12 @@ impl Site {
         let Context { segments, hole } = &self.context;
         let (before, after) = (&segments[self.repeated.start..*hole], &segments[hole + 1..self.repeated.end]);
         all(texts.chunks(self.width), |chunk| {
-            let copies = chunk.iter().flat_map(|&text| corpus.texts(before).chain([text]).chain(corpus.texts(after)));
+            // A spelling that runs on into the next shows only if there is a next.
+            let last = (self.width > 1).then(|| corpus.text(segments[*hole]));
+            let copies = chunk
+                .iter()
+                .chain(&last)
+                .flat_map(|&text| corpus.texts(before).chain([text]).chain(corpus.texts(after)));
             let (head, tail) = (&segments[..self.repeated.start], &segments[self.repeated.end..]);
             corpus.accepts(corpus.texts(head).chain(copies).chain(corpus.texts(tail)))
         })
@@ -88,7 +95,10 @@ impl<'a> Surveyor<'a> {
             }
             fallback.get_or_insert(site);
         }
-        fallback.map_or_else(|| self.repeat(self.corpus.first_context(members[0]), None), Ok)
+        match fallback {
+            Some(site) => Ok(site),
+            None => Ok(Site { is_lenient: true, ..self.repeat(self.corpus.first_context(members[0]), None)? }),
+        }
     }
 
     /// A site made from `context` that still rejects `rejected`.
@@ -106,15 +116,25 @@ impl<'a> Surveyor<'a> {
             self.neighbours.contains(&[self.canonical[segments[span.end - 1]], self.canonical[segments[span.start]]])
                 && self.brackets.is_balanced(&sentence(segments[span.clone()].iter().copied()))
         });
-        let sites =
-            plausible.take(REPEATS_TRIED).map(|repeated| Site { context: context.clone(), repeated, width: WIDTH });
+        let sites = plausible.take(REPEATS_TRIED).map(|repeated| Site {
+            context: context.clone(),
+            repeated,
+            width: WIDTH,
+            is_lenient: false,
+        });
         let member = self.corpus.text(segments[*hole]);
         let found = first(sites, |site| {
             // Every copy must be as strict as the original.
             let is_strict = |bad| all([[member, bad], [bad, member]], |pair| Ok(!site.accepts(self.corpus, pair)?));
-            Ok(site.accepts(self.corpus, &[member; WIDTH])? && rejected.map_or(Ok(true), is_strict)?)
+            let repeats = all([WIDTH, 1], |&count| site.accepts(self.corpus, &vec![member; count]))?;
+            Ok(repeats && rejected.map_or(Ok(true), is_strict)?)
         })?;
-        Ok(found.unwrap_or_else(|| Site { repeated: *hole..hole + 1, width: 1, context: context.clone() }))
+        Ok(found.unwrap_or_else(|| Site {
+            repeated: *hole..hole + 1,
+            width: 1,
+            context: context.clone(),
+            is_lenient: false,
+        }))
     }
 
     /// Descends the decomposition forest from a long site to a short one that judges alike.

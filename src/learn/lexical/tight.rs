@@ -23,7 +23,7 @@ pub(super) fn refine(teacher: &Teacher, examples: &[&str], layout: &mut Layout) 
     join_tags(teacher, &scanned, layout)
 }
 
-/// Punctuation is part of words if a letter can stand for it, and it can be repeated, wherever it occurs.
+/// Punctuation is part of words if a letter can stand for it, and it can be repeated, nearly wherever it occurs.
 /// Free text such as the path of a URL then becomes one token.
 fn absorb_letter_like_punctuation(teacher: &Teacher, scanned: &Scanned, layout: &mut Layout) -> Result<(), Stop> {
     let symbols = scanned.iter().flat_map(|(_, segments)| segments).filter_map(Segment::symbol);
@@ -36,7 +36,12 @@ fn absorb_letter_like_punctuation(teacher: &Teacher, scanned: &Scanned, layout: 
             spread(scanned.iter().filter_map(|(text, segments)| rewrite(text, segments, change)), SAMPLE)
         };
         let trials = [replaced(format!("{c}{c}q{c}{c}")), replaced("q".into())].concat();
-        if !trials.is_empty() && all(&trials, |text| teacher.accepts(text))? {
+        let mut failures = 0;
+        let is_tolerable = |text: &&String| {
+            failures += usize::from(!teacher.accepts(text)?);
+            Ok(4 * failures <= trials.len())
+        };
+        if !trials.is_empty() && all(&trials, is_tolerable)? {
             absorbed.push(c);
         }
     }
@@ -75,8 +80,12 @@ impl Place<'_> {
         teacher.accepts(&[self.before, word, self.after].concat())
     }
 
+    fn is_a_name(&self) -> bool {
+        self.word.starts_with(char::is_alphabetic)
+    }
+
     fn is_free(&self, teacher: &Teacher) -> Result<bool, Stop> {
-        variants(self.word).next().map_or(Ok(false), |other| self.takes(teacher, &other))
+        self.takes(teacher, &variants(self.word).next().unwrap_or_else(|| "q".into()))
     }
 }
 
@@ -85,7 +94,7 @@ impl Place<'_> {
 fn join_tags(teacher: &Teacher, scanned: &Scanned, layout: &mut Layout) -> Result<(), Stop> {
     let mut places = BTreeMap::<&str, Vec<Place>>::new();
     for (text, segments) in scanned {
-        for pair in segments.windows(2).filter(|pair| pair[1].is(&Part::Word)) {
+        for pair in segments.windows(2).filter(|pair| pair[1].is(&Part::Word) || pair[1].is(&Part::Number)) {
             let range = pair[1].range.clone();
             let place = Place { before: &text[..range.start], after: &text[range.end..], word: &text[range] };
             places.entry(pair[0].symbol().unwrap_or_default()).or_default().push(place);
@@ -94,8 +103,10 @@ fn join_tags(teacher: &Teacher, scanned: &Scanned, layout: &mut Layout) -> Resul
     let (mut free, mut fixed) = (None, Vec::new());
     for (&mark, places) in &places {
         match first(spread(places, SAMPLE / 2), |place| place.is_free(teacher))? {
-            Some(place) => free = free.or(Some(place)),
-            None if mark.starts_with(|c: char| c.is_ascii_punctuation()) => fixed.push(places),
+            Some(place) => free = free.or(Some(place).filter(|place| place.is_a_name())),
+            None if mark.starts_with(|c: char| c.is_ascii_punctuation()) && places.iter().all(Place::is_a_name) => {
+                fixed.push(places)
+            }
             None => {}
         }
     }

@@ -8,10 +8,14 @@ use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use super::corpus::{Context, Corpus, Kind, SpellingId};
+use super::search::spread;
 use crate::oracle::teacher::Stop;
 
 /// A leaf with more members than this is split by presumption.
 pub(super) const SMALL_LEAF: usize = 64;
+
+/// Members of a large leaf that may be asked on behalf of the rest.
+const VOTERS: usize = 5;
 
 pub(super) type NodeId = usize;
 
@@ -44,6 +48,7 @@ pub(super) struct Trees<'a> {
     nodes: Vec<Node>,
     parents: Vec<Option<NodeId>>,
     leaf_of: Vec<NodeId>,
+    isolated: Vec<NodeId>,
 }
 
 impl<'a> Trees<'a> {
@@ -57,7 +62,7 @@ impl<'a> Trees<'a> {
             groups.entry((kind, stands_alone.then_some(id))).or_default().push(id);
         }
         let leaf_of = vec![0; corpus.spellings.len()];
-        let mut trees = Trees { corpus, nodes: Vec::new(), parents: Vec::new(), leaf_of };
+        let mut trees = Trees { corpus, nodes: Vec::new(), parents: Vec::new(), leaf_of, isolated: Vec::new() };
         for members in groups.into_values() {
             trees.add_leaf(None, members);
         }
@@ -160,11 +165,25 @@ impl<'a> Trees<'a> {
             .try_for_each(|side| self.split_by_first_contexts(side))
     }
 
-    /// Sifts the members of small leaves, some of which may be there by presumption alone.
-    pub fn confirm_small_leaves(&mut self) -> Result<(), Stop> {
-        let small =
-            self.leaves().into_iter().map(|leaf| self.members(leaf)).filter(|members| members.len() <= SMALL_LEAF);
-        let ids: Vec<SpellingId> = small.flatten().copied().collect();
+    /// Corrects wrong presumptions: sifts every member of a small leaf and every number with a letter in
+    /// it, and moves a large leaf whole if most of a sample of it sifts to another.
+    pub fn confirm(&mut self) -> Result<(), Stop> {
+        for leaf in self.leaves() {
+            let members = self.members(leaf).to_vec();
+            let sample = spread(&members, if members.len() > SMALL_LEAF { VOTERS } else { 0 });
+            let homes: Vec<_> =
+                sample.par_iter().map(|&&id| self.sift(leaf, self.corpus.text(id))).collect::<Result<_, _>>()?;
+            let is_majority = |&&home: &&NodeId| 2 * homes.iter().filter(|&&other| other == home).count() > VOTERS;
+            if let Some(&home) = homes.iter().find(is_majority).filter(|&&home| home != leaf) {
+                members.into_iter().for_each(|id| self.transfer(id, home));
+            }
+        }
+        let is_doubtful = |&id: &SpellingId| {
+            let spelling = &self.corpus.spellings[id];
+            let is_unusual_number = spelling.kind == Kind::Number && spelling.text.contains(char::is_alphabetic);
+            is_unusual_number || self.members(self.leaf_of[id]).len() <= SMALL_LEAF
+        };
+        let ids: Vec<SpellingId> = (0..self.leaf_of.len()).filter(is_doubtful).collect();
         let home = |trees: &Self, id| trees.sift(trees.leaf_of[id], trees.corpus.text(id));
         // This fills the cache in parallel. The loop then sees the moves made before.
         ids.par_iter().try_for_each(|&id| home(self, id).map(drop))?;
@@ -179,17 +198,18 @@ impl<'a> Trees<'a> {
 
     /// Gives `id` a class of its own, outside every tree.
     pub fn isolate(&mut self, id: SpellingId) {
-        self.remove(id);
-        self.add_leaf(None, vec![id]);
+        let leaf = self.add_leaf(None, Vec::new());
+        self.transfer(id, leaf);
+        self.isolated.push(leaf);
+    }
+
+    pub fn is_isolated(&self, leaf: NodeId) -> bool {
+        self.isolated.contains(&leaf)
     }
 
     fn rehouse(&mut self, id: SpellingId, home: NodeId) -> Result<(), Stop> {
         let resident = self.members(home).first().copied();
-        self.remove(id);
-        self.leaf_of[id] = home;
-        if let Node::Leaf(members) = &mut self.nodes[home] {
-            members.insert(members.partition_point(|&member| member < id), id);
-        }
+        self.transfer(id, home);
         // Two queries now save a bisection later.
         let Some(resident) = resident.filter(|_| self.members(home).len() <= SMALL_LEAF) else { return Ok(()) };
         for (host, guest) in [(resident, id), (id, resident)] {
@@ -201,9 +221,13 @@ impl<'a> Trees<'a> {
         Ok(())
     }
 
-    fn remove(&mut self, id: SpellingId) {
+    fn transfer(&mut self, id: SpellingId, home: NodeId) {
         if let Node::Leaf(members) = &mut self.nodes[self.leaf_of[id]] {
             members.retain(|&member| member != id);
+        }
+        self.leaf_of[id] = home;
+        if let Node::Leaf(members) = &mut self.nodes[home] {
+            members.insert(members.partition_point(|&member| member < id), id);
         }
     }
 
@@ -248,13 +272,14 @@ struct Votes<'a> {
 }
 
 impl Votes<'_> {
-    /// The majority of three rare members that look like `id`: keywords are seldom rare.
+    /// The majority of some rare members that look like `id`: keywords are seldom rare.
     fn presumed(&mut self, id: SpellingId) -> Result<bool, Stop> {
         let look = self.look(id);
         if let Some(&verdict) = self.by_look.get(&look) {
             return Ok(verdict);
         }
-        let voters = self.members.iter().rev().filter(|&&member| self.look(member) == look).take(3);
+        let alike: Vec<_> = self.members.iter().rev().filter(|&&member| self.look(member) == look).collect();
+        let voters = spread(alike.iter().copied().take(alike.len().div_ceil(2).max(VOTERS)), VOTERS);
         let mut lead = 0_i32;
         for &voter in voters {
             lead += if self.corpus.fits(self.context, self.corpus.text(voter))? { 1 } else { -1 };

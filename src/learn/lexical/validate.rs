@@ -1,35 +1,45 @@
 //! Lexical validation: respells the examples from the automata, and narrows a class whose spelling is rejected.
 
+use std::collections::BTreeSet;
+
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
 
 use super::assemble::Rules;
 use super::class::Class;
-use super::corpus::{Context, Corpus, SpellingId};
+use super::corpus::{Context, Corpus, Kind, SpellingId};
 use super::generalize::Generalizer;
 use super::search::{culprit, spread};
+use super::shapes::{compile, none_of};
 use super::site::{Membership, Surveyor};
 use crate::grammar::automaton::Automaton;
+use crate::grammar::pattern::{CharSet, Pattern};
 use crate::grammar::sampler::Speller;
 use crate::oracle::teacher::Stop;
 
-const MAX_ROUNDS: usize = 6;
-/// Respelled examples in a round.
-const TRIALS: usize = 60;
+const MAX_ROUNDS: usize = 8;
+/// A round respells one example for so many segments in all, within these bounds.
+const SEGMENTS_FOR_A_TRIAL: usize = 100;
+const MIN_TRIALS: usize = 50;
+const MAX_TRIALS: usize = 200;
 /// Of those that are rejected, how many are bisected.
 const BISECTED: usize = 6;
 /// Past this many sites, a class is no longer learned afresh.
 const MAX_SITES: usize = 4;
+const MAX_PINNED: usize = 6;
+const PLACES_COMPARED: usize = 6;
 
 pub(super) fn validate(
     generalizer: &Generalizer,
     surveyor: &Surveyor,
-    classes: &mut [Class],
+    classes: &mut Vec<Class>,
     reserved: &[String],
 ) -> Result<(), Stop> {
     let corpus = generalizer.corpus;
     let mut rng = Pcg64::seed_from_u64(generalizer.seed);
+    let segments: usize = corpus.examples.iter().map(Vec::len).sum();
+    let count = (segments / SEGMENTS_FOR_A_TRIAL).clamp(MIN_TRIALS, MAX_TRIALS);
     for round in 0..MAX_ROUNDS {
         let rules = Rules::new(corpus, classes, reserved);
         let Some(grammar) = rules.grammar() else { return Ok(()) };
@@ -37,7 +47,7 @@ pub(super) fn validate(
         let mut respell = |example: &[SpellingId]| -> Option<Vec<String>> {
             example.iter().map(|&id| speller.spell(&[rules.token_of(id)], &mut rng)).collect()
         };
-        let hosts = spread(corpus.examples.iter().cycle().skip(round).take(corpus.examples.len().max(TRIALS)), TRIALS);
+        let hosts = spread(corpus.examples.iter().cycle().skip(round).take(corpus.examples.len().max(count)), count);
         let trials: Vec<_> = hosts.into_iter().filter_map(|example| Some((example, respell(example)?))).collect();
         let verdicts: Vec<bool> = trials
             .par_iter()
@@ -57,7 +67,16 @@ pub(super) fn validate(
         let found: Vec<_> =
             found.into_iter().filter_map(|(context, text)| Some((class_of(&context)?, context, text))).collect();
         for (index, context, text) in found {
-            narrow(generalizer, surveyor, &mut classes[index], context, text)?;
+            if !is_peculiar(corpus, classes, index, text)? {
+                narrow(generalizer, surveyor, &mut classes[index], context, text)?;
+            } else if classes[index].kind == Kind::Word {
+                // A keyword of that place alone, which no example shows.
+                classes[index].exclude(&Automaton::literal(text));
+            } else {
+                for member in members_in_like_places(corpus, &classes[index], &context, text)? {
+                    pin(corpus, classes, index, member);
+                }
+            }
         }
     }
     Ok(())
@@ -75,6 +94,53 @@ fn bisect<'a>(corpus: &Corpus, old: &[SpellingId], new: &'a [String]) -> Result<
     Ok((!corpus.fits(&context, &new[hole])?).then_some((context, new[hole].as_str())))
 }
 
+/// Whether the place that rejects `text` is an exception among those of an open class, as the index in
+/// `pair.0` is among numbers. Narrowing the whole class to suit it would lose too much.
+fn is_peculiar(corpus: &Corpus, classes: &[Class], index: usize, text: &str) -> Result<bool, Stop> {
+    let class = &classes[index];
+    let pinned =
+        classes.iter().find(|other| other.is_pinned && other.leaf == class.leaf).map_or(0, |other| other.members.len());
+    if !class.is_open || pinned >= MAX_PINNED || class.members.len() < 2 * PLACES_COMPARED {
+        return Ok(false);
+    }
+    let places = spread(&class.members, PLACES_COMPARED);
+    let verdicts: Vec<bool> =
+        places.par_iter().map(|&&id| corpus.fits(&corpus.first_context(id), text)).collect::<Result<_, _>>()?;
+    Ok(verdicts.iter().filter(|&&valid| !valid).count() <= 1)
+}
+
+/// The member in `context`, and a few others that follow the same segment and there reject `text` too.
+fn members_in_like_places(
+    corpus: &Corpus,
+    class: &Class,
+    context: &Context,
+    text: &str,
+) -> Result<Vec<SpellingId>, Stop> {
+    let mut members = vec![context.segments[context.hole]];
+    let before = context.segments[..context.hole].last();
+    let places = corpus.examples.iter().flat_map(|example| (1..example.len()).map(move |hole| (example, hole)));
+    let mut tried = BTreeSet::from([members[0]]);
+    let alike = places.filter(|&(example, hole)| {
+        Some(&example[hole - 1]) == before && class.has(example[hole]) && tried.insert(example[hole])
+    });
+    for (example, hole) in alike.take(MAX_PINNED) {
+        if !corpus.fits(&Context { segments: example.clone(), hole }, text)? {
+            members.push(example[hole]);
+        }
+    }
+    Ok(members)
+}
+
+/// Moves `member` out of its open class, into a list that outranks it.
+fn pin(corpus: &Corpus, classes: &mut Vec<Class>, index: usize, member: SpellingId) {
+    let leaf = classes[index].leaf;
+    classes[index].members.retain(|&id| id != member);
+    match classes.iter_mut().find(|class| class.is_pinned && class.leaf == leaf) {
+        Some(list) => list.members.insert(list.members.partition_point(|&id| id < member), member),
+        None => classes.push(Class { is_pinned: true, ..Class::new(corpus, leaf, vec![member], false) }),
+    }
+}
+
 fn narrow(
     generalizer: &Generalizer,
     surveyor: &Surveyor,
@@ -87,6 +153,15 @@ fn narrow(
         class.learned = None;
         return Ok(());
     }
+    // A range of Unicode is judged by one character, and may not be all alike.
+    let ascii: String = text.chars().filter(char::is_ascii).collect();
+    if ascii != text && (ascii.is_empty() || generalizer.corpus.fits(&context, &ascii)?) {
+        let anything = || none_of("").star();
+        let foreign = Pattern::Set(CharSet::from_ranges([('\u{80}', char::MAX)]));
+        let with_foreign = compile(&Pattern::Sequence(vec![anything(), foreign, anything()]));
+        class.exclude(&with_foreign);
+        return Ok(());
+    }
     let sites_miss_it = Membership::new(generalizer.corpus, &class.sites, &generalizer.outranking).holds(text)?;
     if sites_miss_it && class.sites.len() < MAX_SITES {
         class.sites.insert(0, surveyor.site_against(context, text)?);
@@ -95,6 +170,6 @@ fn narrow(
     if class.sites.len() < MAX_SITES {
         generalizer.learn(class)?;
     }
-    class.learned = class.learned.take().map(|learned| learned.without(&Automaton::literal(text)));
+    class.exclude(&Automaton::literal(text));
     Ok(())
 }

@@ -38,6 +38,8 @@ pub(super) struct Task<'a> {
     pub words: &'a [String],
     /// The blocks of characters to try in every state, seen there or not.
     pub explored: &'a [Block],
+    /// Whether letters are digits and suffixes, of which only the hexadecimal digits are alike.
+    pub is_numeric: bool,
     pub seed: u64,
 }
 
@@ -46,6 +48,7 @@ pub(super) fn learn(task: &Task, membership: &mut Membership) -> Result<Automato
         State { access: Vec::new(), shape_state: 0, accepting: false, answers: Vec::new(), transitions: Vec::new() };
     let mut learner = Learner {
         shape: task.shape,
+        is_numeric: task.is_numeric,
         budget: membership.questions + QUESTIONS_FOR_ALL_STEPS,
         membership,
         hypothesis: Hypothesis { states: vec![start] },
@@ -74,6 +77,7 @@ pub(super) fn learn(task: &Task, membership: &mut Membership) -> Result<Automato
 
 struct Learner<'a, 'm> {
     shape: &'a Automaton,
+    is_numeric: bool,
     membership: &'a mut Membership<'m>,
     /// The count of questions at which no more steps begin.
     budget: usize,
@@ -171,7 +175,10 @@ impl Learner<'_, '_> {
         let Some(shape_state) = onward(witness) else { return Ok(()) };
         let target = self.sift([&state.access[..], &[witness]].concat(), shape_state)?;
         let is_free = |&symbol: &Symbol| state.transition(symbol).is_none() && onward(symbol) == Some(shape_state);
-        let alike = alphabet::symbols().filter(|&symbol| block(symbol) == block(witness)).filter(is_free);
+        let is_numeric = self.is_numeric;
+        let is_lone = |symbol| is_numeric && matches!(alphabet::character(symbol), 'g'..='z' | 'G'..='Z');
+        let is_alike = |&symbol: &Symbol| block(symbol) == block(witness) && !is_lone(symbol) && !is_lone(witness);
+        let alike = alphabet::symbols().filter(is_alike).filter(is_free);
         let mut class = bit(witness) | self.accepted_among(source, alike, suffix)?;
         let other_case = alphabet::members(class).filter_map(alphabet::other_case).filter(is_free);
         class |= self.accepted_among(source, other_case, suffix)?;
@@ -233,6 +240,8 @@ impl Learner<'_, '_> {
     /// For each state and each block that it has no transition on, words that would need one.
     fn explorations(&self, explored: &[Block]) -> Vec<Vec<Symbol>> {
         let completions = self.hypothesis.completions();
+        let steps = self.hypothesis.states.iter().filter(|state| state.accepting).flat_map(|state| &state.transitions);
+        let witnesses = steps.fold(0, |all, step| all | bit(step.witness));
         let mut words = Vec::new();
         for (state, own) in self.hypothesis.states.iter().zip(&completions).filter(|(_, own)| own.is_some()) {
             let onward = state.transitions.iter().map(|step| &completions[step.target]);
@@ -242,13 +251,30 @@ impl Learner<'_, '_> {
             let mut tried = FxHashSet::default();
             for symbol in alphabet::symbols().filter(|&symbol| explored.contains(&block(symbol))) {
                 let Some(next) = self.shape.step(state.shape_state, alphabet::character(symbol)) else { continue };
-                if state.transition(symbol).is_none() && tried.insert((block(symbol), next)) {
+                // Punctuation is too varied for one mark to speak for those that other states take.
+                let is_apart = block(symbol) == Block::Punctuation && witnesses & bit(symbol) != 0 && !state.accepting;
+                if state.transition(symbol).is_none() && tried.insert((block(symbol), next, is_apart.then_some(symbol)))
+                {
                     // The rest of a word that is known to go on from that place in the shape.
                     let states = self.hypothesis.states.iter().zip(&completions);
                     let there =
                         states.filter(|(other, _)| other.shape_state == next).find_map(|(_, ending)| ending.as_ref());
                     let endings = endings.iter().copied().take(2).chain(there);
                     words.extend(endings.map(|ending| [&state.access, &[symbol][..], ending].concat()));
+                }
+            }
+        }
+        // A state may well take what another like it takes.
+        for state in self.hypothesis.states.iter().filter(|state| state.accepting) {
+            let alike =
+                self.hypothesis.states.iter().filter(|other| other.accepting && other.shape_state == state.shape_state);
+            let mut tried = 0;
+            for step in
+                alike.flat_map(|other| &other.transitions).filter(|step| state.transition(step.witness).is_none())
+            {
+                if let Some(ending) = completions[step.target].as_ref().filter(|_| tried & bit(step.witness) == 0) {
+                    tried |= step.class;
+                    words.push([&state.access, &[step.witness][..], ending].concat());
                 }
             }
         }

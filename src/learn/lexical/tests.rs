@@ -1,0 +1,215 @@
+use rand::SeedableRng;
+use rand_pcg::Pcg64;
+
+use crate::grammar::TokenId;
+use crate::grammar::formats::{ReadOptions, read};
+use crate::grammar::parser::{Parser, token_ids};
+use crate::grammar::sampler::Speller;
+use crate::grammar::testing::grammar;
+use crate::learn::lexicon::Lexicon;
+use crate::learn::monitor::Monitor;
+use crate::oracle::Oracle;
+use crate::oracle::teacher::{Budget, Stop, Teacher};
+
+const PROGRAMS: &str = r#"grammar P;
+    start: statement* EOF;
+    statement: NAME ('=' | '+=' | '-=') sum ';' | 'if' '(' sum ')' statement | 'do' statement | ('int' | 'long') NAME ';';
+    sum: term (('+' | '-' | '==' | '<=' | '%') term)*;
+    term: NAME ('.' INDEX)? | INDEX | NUMBER | STRING | CHARACTER | '(' sum ')' | '&' LABEL;
+    NAME: [a-zA-Z_] [a-zA-Z_0-9]*;
+    INDEX: [0-9];
+    NUMBER: ([1-9] [0-9]* | '0' [0-7]* | '0x' [0-9a-f]+) 'u'?;
+    STRING: '"' (~["\\\n] | '\\' ["\\nt])* '"';
+    CHARACTER: '\'' (~['\\\n] | '\\' ['\\nt]) '\'';
+    LABEL: '\'' [a-z]+;
+    SPACE: [ \t\r\n]+ -> skip;
+    LINE: '//' ~[\n]* -> skip;
+    BLOCK: '/*' .*? '*/' -> skip;"#;
+
+const PROGRAM_EXAMPLES: [&str; 6] = [
+    "x=10+y;",
+    "int count; // it's (not code\ncount += 25 - x + 31;",
+    "if (a==b) /* don't ] */ total = \"a long // string\" + 'c';\n",
+    "if (n<=100) if ((n)) s += \"it's\\n\" + \"\";",
+    "p = &'one + &'two; q = '(' + ' ';",
+    "int size; size = 40 + 50 + 60 + 70 + 80 + 90 + 11 + 12 + 13 + 14;",
+];
+
+fn antlr(text: &str) -> Parser {
+    Parser::new(&read(&[("test.g4", text)], &ReadOptions::default()).unwrap().grammar)
+}
+
+fn run(oracle: &dyn Oracle, examples: &[&str], probe: bool, budget: Budget) -> (Lexicon, Option<Stop>, u64) {
+    let teacher = Teacher::new(oracle, budget);
+    let (lexicon, stop) = super::learn(&teacher, examples, probe, 1, &Monitor::new(&teacher, examples.len(), &|_| {}));
+    (lexicon, stop, teacher.queries())
+}
+
+/// Learns a lexicon, and checks that the examples stay valid however it spells them.
+fn learn(oracle: &dyn Oracle, examples: &[&str], probe: bool) -> Lexicon {
+    let judge = Teacher::new(oracle, Budget::default());
+    let (lexicon, stop, _) = run(oracle, examples, probe, Budget::default());
+    assert_eq!(stop, None);
+    let (speller, mut rng) = (Speller::new(&lexicon.grammar), Pcg64::seed_from_u64(7));
+    for (original, tokens) in examples.iter().zip(&lexicon.examples) {
+        let respelled = (0..20).map(|_| speller.spell(tokens, &mut rng).unwrap());
+        for text in [original.to_string(), lexicon.render(tokens).unwrap()].into_iter().chain(respelled) {
+            assert_eq!(judge.accepts(&text), Ok(true), "{text:?} from {original:?}");
+        }
+    }
+    lexicon
+}
+
+fn tokens(lexicon: &Lexicon, text: &str) -> Vec<TokenId> {
+    token_ids(&lexicon.grammar.lexer().lex(text).unwrap_or_else(|error| panic!("{text:?}: {error:?}")))
+}
+
+/// The class of `text`, if it is one token.
+fn class(lexicon: &Lexicon, text: &str) -> Option<TokenId> {
+    lexicon.grammar.lexer().longest_match(text).filter(|&(_, length)| length == text.len()).map(|(token, _)| token)
+}
+
+/// Checks that the texts on each line are one class, and those on different lines are not.
+fn assert_classes(lexicon: &Lexicon, lines: &[&[&str]]) {
+    let mut seen = Vec::new();
+    for line in lines {
+        let expected = class(lexicon, line[0]);
+        assert!(expected.is_some() && !seen.contains(&expected), "{:?} has no class of its own", line[0]);
+        line.iter().for_each(|text| assert_eq!(class(lexicon, text), expected, "{text:?} and {:?}", line[0]));
+        seen.push(expected);
+    }
+}
+
+#[test]
+fn plus_and_equals_part_only_on_the_papers_longer_example() {
+    let oracle = Parser::new(&grammar(
+        "s: ; | e ; | if ( e ) s else s
+         e: NAME = e | sum
+         sum: NAME | sum + NAME",
+    ));
+    let short = [";", "c;", "b=c;", "b+c;"];
+    assert_classes(&learn(&oracle, &short, false), &[&["+", "="], &["b", "c", "z"], &[";"]]);
+    let longer = learn(&oracle, &[&short[..], &["if(a);else b=c+d+e;"]].concat(), false);
+    assert_classes(&longer, &[&["+"], &["="], &["a", "e", "name"], &["if"], &["else"]]);
+}
+
+#[test]
+fn programs_get_classes_of_operators_names_and_literals() {
+    let lexicon = learn(&antlr(PROGRAMS), &PROGRAM_EXAMPLES, false);
+    let strings = ["\"\"", "\"é ( \\n\"", "'x'"];
+    assert_classes(
+        &lexicon,
+        &[&["=", "+="], &["+", "-", "==", "<="], &["x", "Other_9"], &["10", "987"], &strings, &["'a"]],
+    );
+    assert_eq!(lexicon.grammar.tokens()[lexicon.atoms[0].index()].name, "NAME");
+    assert_eq!(lexicon.brackets.closer_of(tokens(&lexicon, "(")[0]), class(&lexicon, ")"));
+    assert_eq!(tokens(&lexicon, "x /* ' */\t= // (\r\n1"), tokens(&lexicon, "x=1"));
+    assert_ne!(class(&lexicon, "do"), class(&lexicon, "x"), "a short reserved word that no example shows");
+    assert_eq!(["%", "0x1f"].map(|text| class(&lexicon, text)), [None, None], "these take probing");
+}
+
+#[test]
+fn probing_finds_tokens_that_no_example_shows_and_no_false_ones() {
+    let lexicon = learn(&antlr(PROGRAMS), &PROGRAM_EXAMPLES, true);
+    let numbers = ["10", "0x9e", "017", "25u"];
+    assert_classes(
+        &lexicon,
+        &[&["=", "-="], &["+", "%"], &["int", "long"], &numbers, &["\"\"", "\"\\t\\\\\"", "'\\''"]],
+    );
+    for text in ["*", "*=", "018", "0xg", "1.5", "\"\\q\"", "'ab'"] {
+        assert_eq!(class(&lexicon, text), None, "{text:?}");
+    }
+}
+
+#[test]
+fn one_strict_place_does_not_narrow_a_whole_class() {
+    let lexicon = learn(&antlr(PROGRAMS), &[&PROGRAM_EXAMPLES[..], &["x = pair.0 + 0;"]].concat(), true);
+    assert_classes(&lexicon, &[&["0"], &["10", "0x1f"]]);
+}
+
+#[test]
+fn where_spaces_matter_they_are_tokens_and_tags_are_not_lost_to_text() {
+    let oracle = antlr(
+        "grammar X; start: element EOF;
+         element: '<a' (' ' TEXT '=' VALUE)* '>' (element | TEXT) '</a>' | '<b>' (element | TEXT) '</b>';
+         TEXT: [a-z]+; VALUE: '\"' [a-z]+ '\"';",
+    );
+    let lexicon = learn(&oracle, &["<a>hi</a>", "<b><a key=\"v\">x</a></b>", "<b>text</b>"], true);
+    assert_eq!(lexicon.grammar.lexer().separator(), "");
+    assert_classes(&lexicon, &[&["<a"], &["<b"], &["</a"], &[" "], &["a", "b", "other"], &["\"abc\""]]);
+    assert_eq!(class(&lexicon, "\"\""), None);
+}
+
+#[test]
+fn punctuation_that_behaves_like_letters_is_part_of_words() {
+    let oracle = |text: &str| {
+        let is_name =
+            |name: &str| !name.is_empty() && name.chars().all(|c| c.is_ascii_lowercase() || ".-~".contains(c));
+        text.strip_prefix('/').is_some_and(|path| path.split('/').all(is_name))
+    };
+    let lexicon = learn(&oracle, &["/usr/local-bin", "/a.txt", "/x/y/z.tar.gz"], true);
+    assert_classes(&lexicon, &[&["/"], &["usr", "my-file.old", ".-"]]);
+}
+
+#[test]
+fn newlines_can_matter_while_spaces_and_letter_case_do_not() {
+    let oracle = antlr(
+        "grammar L; start: (line? '\\n')* line? EOF; line: SET NAME '=' (NAME | NUMBER) | SHOW NAME;
+         SET: [sS] [eE] [tT]; SHOW: [sS] [hH] [oO] [wW]; NAME: [a-zA-ZÀ-\\uD7FF]+; NUMBER: [0-9]+;
+         SPACE: [ \\t]+ -> skip; COMMENT: '#' ~[\\n]* -> skip;",
+    );
+    let lexicon = learn(&oracle, &["set x = 1\nSHOW x\n", "# it's\nSET café=x", "show y # (\n\nset y = 20\n"], true);
+    assert_classes(&lexicon, &[&["set", "sEt"], &["SHOW", "Show"], &["\n"], &["x", "àβ"]]);
+    assert_eq!(tokens(&lexicon, "set\t x # c\n").len(), 3);
+}
+
+#[test]
+fn optional_whitespace_is_found_even_if_no_example_has_any() {
+    let oracle = |text: &str| serde_json::from_str::<serde_json::Value>(text).is_ok();
+    let lexicon = learn(&oracle, &[r#"{"a":[1,-25,true],"b":null}"#, r#"["x y",[[3.5]]]"#], false);
+    assert_eq!(tokens(&lexicon, "[ -7 ,\r\n\t\"é\" ]\n"), tokens(&lexicon, "[1,\"a\"]"));
+    assert_eq!(tokens(&lexicon, "[[]]").len(), 4);
+}
+
+#[test]
+fn names_that_must_differ_leave_the_examples_valid() {
+    let oracle = |text: &str| {
+        let words: Vec<&str> = text.split_whitespace().collect();
+        let is_fine =
+            |(index, word): (usize, &&str)| word.chars().all(char::is_alphabetic) && !words[..index].contains(word);
+        words.iter().enumerate().all(is_fine)
+    };
+    let (lexicon, ..) = run(&oracle, &["a bb cc", "dd a", "ee", "ff"], true, Budget::default());
+    assert!(lexicon.examples.iter().all(|example| oracle(&lexicon.render(example).unwrap())));
+}
+
+#[test]
+fn every_example_is_read_wherever_the_budget_ends() {
+    let oracle = antlr(PROGRAMS);
+    let (_, _, total) = run(&oracle, &PROGRAM_EXAMPLES, true, Budget::default());
+    for limit in [0, 5, 30, 60, 120, total / 2, total - 1] {
+        let (lexicon, stop, _) =
+            run(&oracle, &PROGRAM_EXAMPLES, true, Budget { max_queries: Some(limit), ..Budget::default() });
+        assert_eq!(stop, Some(Stop::Queries));
+        assert_eq!(lexicon.examples, PROGRAM_EXAMPLES.map(|text| tokens(&lexicon, text)));
+    }
+}
+
+#[test]
+fn odd_examples_and_an_oracle_that_takes_only_them_or_anything_are_survived() {
+    let examples = ["", " ", "\"", "a\0'\u{1F600}\\", "((]\r\n", "/* x"];
+    learn(&|text: &str| examples.contains(&text), &examples, true);
+    learn(&|_: &str| true, &examples, true);
+    learn(&|text: &str| text.is_empty(), &[""], true);
+}
+
+#[test]
+fn the_number_of_threads_changes_nothing() {
+    let oracle = antlr(PROGRAMS);
+    let [one, many] = [1, 4].map(|threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        let (lexicon, _, queries) = pool.install(|| run(&oracle, &PROGRAM_EXAMPLES, true, Budget::default()));
+        (lexicon.grammar, queries)
+    });
+    assert!(one == many);
+}
