@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 use super::{NonterminalId, Rules, Symbol, Token};
 
 /// How many nonterminals deep a word is looked for.
-const MAX_DEPTH: usize = 4;
+const MAX_DEPTH: usize = 16;
 const MAX_WORD_LENGTH: usize = 16;
 
 #[rustfmt::skip]
@@ -57,7 +57,10 @@ impl Word {
     fn new(token: &Token) -> Self {
         let is_plain = |c: char| c.is_ascii_alphanumeric();
         let spell = |c: char| PUNCTUATION.iter().find(|&&(known, _)| known == c).map(|&(_, word)| word);
-        let (text, kind) = match token.automaton.as_literal().as_deref() {
+        // A class of keywords or operators may be named by a list of them, and the first then speaks for all.
+        let first_member =
+            || token.name.split(' ').next().filter(|&first| token.automaton.accepts(first) && first != token.name);
+        let (text, kind) = match token.automaton.as_literal().as_deref().or_else(first_member) {
             None => (token.name.clone(), Kind::Class),
             Some(text) if text.contains(is_plain) => (text.into(), Kind::Keyword),
             Some(text) => {
@@ -98,10 +101,11 @@ impl Namer<'_> {
         let bodies: Vec<&[Symbol]> = alternatives.iter().map(Vec::as_slice).filter(|body| !body.is_empty()).collect();
         let mut words: Vec<&str> = bodies.iter().map(|body| self.word_for(body, MAX_DEPTH)).collect();
         words.dedup();
-        let is_sign = |body: &&[Symbol]| matches!(body, [Symbol::Token(token)] if self.words[token.index()].kind == Kind::Punctuation);
         let stem = match (&bodies[..], &words[..]) {
             ([body], _) => self.describe(body),
-            (_, [first, _, _, ..]) if bodies.iter().all(is_sign) => format!("{first}_op"),
+            (_, [first, _, _, ..]) if bodies.iter().all(|body| self.is_lone(body, Kind::Punctuation)) => {
+                format!("{first}_op")
+            }
             (_, [first, second, ..]) => format!("{first}_or_{second}"),
             (_, [only]) => format!("{only}_form"),
             (_, []) => return "empty".into(),
@@ -151,11 +155,17 @@ impl Namer<'_> {
             (_, Some(id)) => {
                 let leads_on = |body: &&Vec<Symbol>| body.first().is_some_and(|first| first.nonterminal() != Some(id));
                 let alternatives = &self.rules[id].alternatives;
-                let best = alternatives.iter().find(leads_on).map(Vec::as_slice).or(self.list_item(id));
+                let is_class = |body: &&Vec<Symbol>| self.is_lone(body, Kind::Class);
+                let best = alternatives.iter().find(is_class).or(alternatives.iter().find(leads_on));
+                let best = best.map(Vec::as_slice).or(self.list_item(id));
                 best.map_or("item", |body| self.word_for(body, depth - 1))
             }
             _ => "item",
         }
+    }
+
+    fn is_lone(&self, body: &[Symbol], kind: Kind) -> bool {
+        matches!(body, [Symbol::Token(token)] if self.words[token.index()].kind == kind)
     }
 
     fn best_anchor(&self, body: &[Symbol]) -> Option<(usize, &Word)> {
@@ -192,6 +202,11 @@ mod tests {
             names(text),
             ["start", "if_else", "paren_list", "name_list", "name_or_number", "opt_return", "plus_op"]
         );
+    }
+
+    #[test]
+    fn a_name_speaks_for_the_keywords_that_can_stand_in_for_it() {
+        assert_eq!(names("s: a \n a: b | a , b \n b: async | NAME")[1], "name_list");
     }
 
     #[test]
