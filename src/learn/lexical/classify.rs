@@ -97,7 +97,7 @@ impl Exchange {
             let place = ((example as u64) << 32 | position as u64).to_le_bytes();
             let draw = (xxh3_64_with_seed(&place, seed) >> 40) as usize + round;
             // Half the draws go to the commonest members, where the keywords are.
-            let pool = if draw % 2 == 0 { members.len().min(SMALL_LEAF) } else { members.len() };
+            let pool = if draw.is_multiple_of(2) { members.len().min(SMALL_LEAF) } else { members.len() };
             let index = if members.len() > SMALL_LEAF { draw / 2 % pool } else { draw % pool };
             if members[index] == id { members[(index + 1) % members.len()] } else { members[index] }
         };

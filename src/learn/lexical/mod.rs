@@ -16,6 +16,7 @@ mod generalize;
 mod guesses;
 mod layout;
 mod lstar;
+mod membership;
 mod probe;
 mod scanner;
 mod search;

@@ -9,10 +9,10 @@ use super::class::Class;
 use super::corpus::{ANY_NUMBER, Corpus, Kind, SpellingId};
 use super::guesses;
 use super::layout::QUOTED_JUNK;
+use super::membership::Membership;
 use super::scanner::Part;
 use super::search::{all, first, spread};
 use super::shapes::{QUOTES, is_operator_character};
-use super::site::Membership;
 use super::tree::{NodeId, Trees};
 use crate::oracle::teacher::Stop;
 

@@ -1,9 +1,9 @@
 //! Places to try out spellings: many in one query where a stretch of the program can be repeated.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
 use super::corpus::{Context, Corpus, SpellingId};
-use super::search::{all, culprit, first};
+use super::search::{all, first, spread};
 use super::shapes::BRACKETS;
 use super::tree::Trees;
 use crate::grammar::TokenId;
@@ -13,7 +13,7 @@ use crate::learn::forest::Forest;
 use crate::oracle::teacher::Stop;
 
 /// Spellings in one query. Parsers limit nesting and the length of lists, so it is modest.
-const WIDTH: usize = 32;
+pub(super) const WIDTH: usize = 32;
 const MAX_REPEATED_SEGMENTS: usize = 24;
 const REPEATS_TRIED: usize = 5;
 const PLACES_TRIED: usize = 8;
@@ -25,13 +25,13 @@ const SHORT_CONTEXT: usize = 60;
 pub(super) struct Site {
     context: Context,
     repeated: std::ops::Range<usize>,
-    width: usize,
+    pub width: usize,
     /// Whether it takes just about anything, as running text does.
     pub is_lenient: bool,
 }
 
 impl Site {
-    fn accepts(&self, corpus: &Corpus, texts: &[&str]) -> Result<bool, Stop> {
+    pub fn accepts(&self, corpus: &Corpus, texts: &[&str]) -> Result<bool, Stop> {
         let Context { segments, hole } = &self.context;
         let (before, after) = (&segments[self.repeated.start..*hole], &segments[hole + 1..self.repeated.end]);
         all(texts.chunks(self.width), |chunk| {
@@ -90,10 +90,11 @@ impl<'a> Surveyor<'a> {
                 continue;
             }
             let site = self.repeat(context, None)?;
-            if site.width > 1 {
+            let others: Vec<&str> = spread(self.corpus.texts(members), PLACES_TRIED);
+            if site.width > 1 && site.accepts(self.corpus, &others)? {
                 return self.shorten(site, None);
             }
-            fallback.get_or_insert(site);
+            fallback.get_or_insert(Site { repeated: hole..hole + 1, width: 1, ..site });
         }
         match fallback {
             Some(site) => Ok(site),
@@ -166,89 +167,4 @@ impl<'a> Surveyor<'a> {
 
 fn sentence(ids: impl Iterator<Item = SpellingId>) -> Sentence {
     ids.map(|id| TokenId(id as u32)).collect()
-}
-
-/// The token oracle of one class: a text belongs if every site of the class takes it.
-pub(super) struct Membership<'a> {
-    corpus: &'a Corpus<'a>,
-    sites: &'a [Site],
-    /// Texts that another token outranks this one on, so that they may as well belong.
-    outranked: &'a FxHashSet<String>,
-    known: FxHashMap<String, bool>,
-    /// In the order they were found.
-    pub rejected: Vec<String>,
-    /// Questions put to the oracle, whether or not its cache held the answer.
-    pub questions: usize,
-}
-
-impl<'a> Membership<'a> {
-    pub fn new(corpus: &'a Corpus<'a>, sites: &'a [Site], outranked: &'a FxHashSet<String>) -> Self {
-        Membership { corpus, sites, outranked, known: FxHashMap::default(), rejected: Vec::new(), questions: 0 }
-    }
-
-    /// How many texts one question can hold.
-    pub fn width(&self) -> usize {
-        self.sites.iter().map(|site| site.width).min().unwrap_or(1)
-    }
-
-    pub fn assume<'s>(&mut self, members: impl Iterator<Item = &'s str>) {
-        self.known.extend(members.map(|text| (text.to_owned(), true)));
-    }
-
-    pub fn holds(&mut self, text: &str) -> Result<bool, Stop> {
-        Ok(self.first_rejected(&[text])?.is_none())
-    }
-
-    /// The index of the first of `texts` that does not belong. It is cheap when all do.
-    pub fn first_rejected<S: AsRef<str>>(&mut self, texts: &[S]) -> Result<Option<usize>, Stop> {
-        let known =
-            |text: &str| self.known.get(text).copied().or_else(|| self.outranked.contains(text).then_some(true));
-        let known_bad = texts.iter().position(|text| known(text.as_ref()) == Some(false));
-        let open: Vec<usize> =
-            (0..known_bad.unwrap_or(texts.len())).filter(|&at| known(texts[at].as_ref()).is_none()).collect();
-        for indices in open.chunks(self.width()) {
-            let batch: Vec<&str> = indices.iter().map(|&index| texts[index].as_ref()).collect();
-            if self.ask(&batch)? {
-                continue;
-            }
-            let mut passed = 0;
-            let found = culprit(batch.len(), |count| {
-                let valid = self.ask(&batch[passed..count])?;
-                passed = if valid { count } else { passed };
-                Ok(valid)
-            })?;
-            // Texts that belong may still clash with each other.
-            if batch.len() == 1 || !self.ask(&batch[found..=found])? {
-                self.known.insert(batch[found].to_owned(), false);
-                self.rejected.push(batch[found].to_owned());
-                return Ok(Some(indices[found]));
-            }
-            return self.first_rejected(texts);
-        }
-        Ok(known_bad)
-    }
-
-    /// Which of `texts` belong. After `patience` rejections in a row the rest are taken not to.
-    pub fn sort_out(&mut self, texts: &[String], patience: usize) -> Result<Vec<bool>, Stop> {
-        let (mut verdicts, mut misses, mut stride) = (Vec::new(), 0, 1);
-        while verdicts.len() < texts.len() && misses < patience {
-            let batch = &texts[verdicts.len()..texts.len().min(verdicts.len() + stride)];
-            let rejected = self.first_rejected(batch)?;
-            let passed = rejected.unwrap_or(batch.len());
-            verdicts.extend(std::iter::repeat_n(true, passed).chain(rejected.map(|_| false)));
-            misses = if passed > 0 { 0 } else { misses } + usize::from(rejected.is_some());
-            stride = if rejected.is_some() { 1 } else { WIDTH };
-        }
-        verdicts.resize(texts.len(), false);
-        Ok(verdicts)
-    }
-
-    fn ask(&mut self, texts: &[&str]) -> Result<bool, Stop> {
-        self.questions += 1;
-        let valid = all(self.sites, |site| site.accepts(self.corpus, texts))?;
-        if valid {
-            self.assume(texts.iter().copied());
-        }
-        Ok(valid)
-    }
 }

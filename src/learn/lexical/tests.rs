@@ -184,6 +184,12 @@ fn names_that_must_differ_leave_the_examples_valid() {
 }
 
 #[test]
+fn a_list_that_must_have_an_odd_length_is_no_place_to_try_names() {
+    let oracle = Parser::new(&grammar("s: NAME | s , NAME , NAME"));
+    assert_classes(&learn(&oracle, &["ab , c , de", "f , gh , i , j , kl"], false), &[&["ab", "other"]]);
+}
+
+#[test]
 fn every_example_is_read_wherever_the_budget_ends() {
     let oracle = antlr(PROGRAMS);
     let (_, _, total) = run(&oracle, &PROGRAM_EXAMPLES, true, Budget::default());

@@ -8,14 +8,15 @@
 //! within its budget is undone, so what is returned has always passed its tests.
 
 mod alphabet;
+mod explore;
 mod hypothesis;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 use rustc_hash::FxHashSet;
 
+use super::membership::Membership;
 use super::search::{culprit, first};
-use super::site::Membership;
 use crate::grammar::automaton::Automaton;
 use crate::oracle::teacher::Stop;
 pub(super) use alphabet::Block;
@@ -62,7 +63,9 @@ pub(super) fn learn(task: &Task, membership: &mut Membership) -> Result<Automato
         // A state that splits off starts with no transitions, so a word may need taking in again.
         words.iter().try_for_each(|word| learner.step(word))?;
         if learner.steps.len() == steps {
-            learner.explorations(task.explored).iter().try_for_each(|word| learner.step(word))?;
+            explore::words(&learner.hypothesis, task.shape, task.explored)
+                .iter()
+                .try_for_each(|word| learner.step(word))?;
         }
         if learner.steps.len() == steps {
             break;
@@ -235,49 +238,5 @@ impl Learner<'_, '_> {
             }
         }
         Ok(())
-    }
-
-    /// For each state and each block that it has no transition on, words that would need one.
-    fn explorations(&self, explored: &[Block]) -> Vec<Vec<Symbol>> {
-        let completions = self.hypothesis.completions();
-        let steps = self.hypothesis.states.iter().filter(|state| state.accepting).flat_map(|state| &state.transitions);
-        let witnesses = steps.fold(0, |all, step| all | bit(step.witness));
-        let mut words = Vec::new();
-        for (state, own) in self.hypothesis.states.iter().zip(&completions).filter(|(_, own)| own.is_some()) {
-            let onward = state.transitions.iter().map(|step| &completions[step.target]);
-            let mut endings: Vec<&Vec<Symbol>> = onward.chain([own]).flatten().collect();
-            endings.sort_by_key(|ending| (ending.len(), *ending));
-            endings.dedup();
-            let mut tried = FxHashSet::default();
-            for symbol in alphabet::symbols().filter(|&symbol| explored.contains(&block(symbol))) {
-                let Some(next) = self.shape.step(state.shape_state, alphabet::character(symbol)) else { continue };
-                // Punctuation is too varied for one mark to speak for those that other states take.
-                let is_apart = block(symbol) == Block::Punctuation && witnesses & bit(symbol) != 0 && !state.accepting;
-                if state.transition(symbol).is_none() && tried.insert((block(symbol), next, is_apart.then_some(symbol)))
-                {
-                    // The rest of a word that is known to go on from that place in the shape.
-                    let states = self.hypothesis.states.iter().zip(&completions);
-                    let there =
-                        states.filter(|(other, _)| other.shape_state == next).find_map(|(_, ending)| ending.as_ref());
-                    let endings = endings.iter().copied().take(2).chain(there);
-                    words.extend(endings.map(|ending| [&state.access, &[symbol][..], ending].concat()));
-                }
-            }
-        }
-        // A state may well take what another like it takes.
-        for state in self.hypothesis.states.iter().filter(|state| state.accepting) {
-            let alike =
-                self.hypothesis.states.iter().filter(|other| other.accepting && other.shape_state == state.shape_state);
-            let mut tried = 0;
-            for step in
-                alike.flat_map(|other| &other.transitions).filter(|step| state.transition(step.witness).is_none())
-            {
-                if let Some(ending) = completions[step.target].as_ref().filter(|_| tried & bit(step.witness) == 0) {
-                    tried |= step.class;
-                    words.push([&state.access, &[step.witness][..], ending].concat());
-                }
-            }
-        }
-        words
     }
 }
