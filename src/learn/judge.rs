@@ -45,12 +45,4 @@ impl<'a> Judge<'a> {
     pub fn refutes_each(&self, sentences: &[Sentence]) -> Result<Vec<bool>, Stop> {
         sentences.par_iter().map(|tokens| self.refutes(tokens)).collect()
     }
-
-    /// The answer if it costs no query. Do not let it steer work that runs beside other askers.
-    pub fn known(&self, tokens: &[TokenId]) -> Option<bool> {
-        if self.examples.contains(tokens) {
-            return Some(true);
-        }
-        self.lexicon.render(tokens).map_or(Some(false), |text| self.teacher.known(&text))
-    }
 }

@@ -118,61 +118,65 @@ impl Tables {
         }
         propagate(&mut first, self.corner_flows());
 
-        // Right to left: the tokens that can begin the rest of the alternative.
+        // Right to left, `rest` holds the tokens that can begin the rest of the alternative.
         let mut follow = vec![no_tokens.clone(); self.empty.len()];
         let mut follow_flows = Vec::new();
-        let mut rests = vec![(no_tokens, true); self.dots.len()];
-        for (index, dot) in self.dots.iter().enumerate().rev().filter(|(_, dot)| dot.next != END) {
-            let (earlier, later) = rests.split_at_mut(index + 1);
-            let ((tokens, nullable), (after, after_nullable)) = (&mut earlier[index], &later[0]);
-            *nullable = dot.next_is_nullable && *after_nullable;
-            let Some(used) = self.nonterminal(dot.next) else {
-                tokens.insert(dot.next as usize);
-                continue;
-            };
-            tokens.union_with(&first[used]);
-            if dot.next_is_nullable {
-                tokens.union_with(after);
+        let (mut rest, mut rest_is_nullable) = (no_tokens, true);
+        for dot in self.dots.iter().rev() {
+            if let Some(used) = self.nonterminal(dot.next) {
+                follow[used].union_with(&rest);
+                follow_flows.extend(rest_is_nullable.then_some((dot.owner as usize, used)));
             }
-            follow[used].union_with(after);
-            if *after_nullable {
-                follow_flows.push((dot.owner as usize, used));
-            }
+            rest_is_nullable = dot.next == END || (rest_is_nullable && dot.next_is_nullable);
+            self.prepend(dot, &first, &mut rest);
         }
         // Any nonterminal may be the goal of a parse.
         follow.iter_mut().for_each(|set| set.insert(end_of_input));
         propagate(&mut follow, follow_flows);
 
         let mut viable = vec![FixedBitSet::with_capacity(self.dots.len()); end_of_input + 2];
-        for (index, (mut tokens, nullable)) in rests.into_iter().enumerate() {
-            if nullable {
-                tokens.union_with(&follow[self.dots[index].owner as usize]);
+        for (index, dot) in self.dots.iter().enumerate().rev() {
+            self.prepend(dot, &first, &mut rest);
+            if dot.next == END {
+                rest.union_with(&follow[dot.owner as usize]);
             }
-            tokens.ones().for_each(|token| viable[token].insert(index));
+            // The parser never stands at the first dot of an alternative.
+            if dot.position > 0 {
+                rest.ones().for_each(|token| viable[token].insert(index));
+            }
         }
         viable[end_of_input + 1].insert_range(..);
         viable
     }
+
+    /// Turns the tokens that can come after the dot's symbol into those that can come at the dot.
+    fn prepend(&self, dot: &Dot, first: &[FixedBitSet], tokens: &mut FixedBitSet) {
+        if !dot.next_is_nullable {
+            tokens.clear();
+        }
+        match self.nonterminal(dot.next) {
+            Some(used) => tokens.union_with(&first[used]),
+            None if dot.next != END => tokens.insert(dot.next as usize),
+            None => {}
+        }
+    }
 }
 
 /// Grows sets until, for each flow `(from, to)`, the second holds the first.
-fn propagate(sets: &mut [FixedBitSet], mut flows: Vec<(usize, usize)>) {
-    flows.sort_unstable();
-    flows.dedup();
-    let mut queued = vec![true; sets.len()];
-    let mut queue: std::collections::VecDeque<usize> = (0..sets.len()).rev().collect();
-    while let Some(from) = queue.pop_front() {
-        queued[from] = false;
-        let outgoing = &flows[flows.partition_point(|flow| flow.0 < from)..];
-        for &(_, to) in outgoing.iter().take_while(|flow| flow.0 == from) {
-            if let Ok([source, sink]) = sets.get_disjoint_mut([from, to])
-                && !source.is_subset(sink)
+fn propagate(sets: &mut [FixedBitSet], flows: Vec<(usize, usize)>) {
+    let mut grown_in = vec![0; sets.len()];
+    for pass in 1.. {
+        for &(from, to) in &flows {
+            if grown_in[from] + 1 >= pass
+                && let Ok([source, sink]) = sets.get_disjoint_mut([from, to])
+                && source.as_slice().iter().zip(sink.as_slice()).any(|(source, sink)| source & !sink != 0)
             {
                 sink.union_with(source);
-                if !std::mem::replace(&mut queued[to], true) {
-                    queue.push_back(to);
-                }
+                grown_in[to] = pass;
             }
+        }
+        if !grown_in.contains(&pass) {
+            return;
         }
     }
 }

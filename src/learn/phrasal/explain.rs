@@ -12,7 +12,7 @@ use super::Place;
 use super::knowledge::Knowledge;
 use super::shape::Shaper;
 use crate::grammar::TokenId;
-use crate::learn::slots::{Chart, Context, Matrix, Model, Opening, OpeningKind, Part, RuleId, Slot, SlotId};
+use crate::learn::slots::{Chart, Context, Matrix, Model, Opening, OpeningKind, Part, RuleId, Slot, SlotId, Soups};
 use crate::oracle::teacher::Stop;
 
 /// How many unrelated places are tried before a span is taken for no phrase.
@@ -23,6 +23,8 @@ const BLIND_PHRASE_TRIALS: usize = 3;
 const MAX_PHRASES: usize = 3;
 /// A rule that is no phrase must be this many parts shorter than the phrase's rule.
 const MIN_SAVING_IN_A_SLOT: usize = 3;
+/// The same, in a slot at an end of its rule, where accidents are common.
+const MIN_SAVING_AT_AN_END: usize = 5;
 /// The same, if an old rule must get a new slot for it.
 const MIN_SAVING_FOR_A_NEW_SLOT: usize = 4;
 /// How many differences from old rules are given a shape and compared.
@@ -50,6 +52,7 @@ pub(super) struct Explainer<'a> {
     pub matrix: &'a Matrix<'a>,
     pub model: &'a Model,
     pub knowledge: &'a Knowledge,
+    pub soups: &'a Soups,
     pub place: &'a Place,
     pub chart: &'a Chart<'a>,
     /// Whether differences from old rules may become rules.
@@ -60,7 +63,13 @@ impl Explainer<'_> {
     /// `root` is the slot that should derive the place's tokens.
     pub fn explain(&self, root: SlotId) -> Result<Explanation, Stop> {
         let whole = 0..self.place.tokens.len();
-        let openings = self.chart.openings(root);
+        let mut openings = self.chart.openings(root);
+        // A list of any tokens only takes new items, and nothing is gained by replacing a whole rule.
+        openings.retain(|opening| match opening.kind {
+            OpeningKind::Slot(slot) if !self.model[slot].open => !self.model[slot].may_be_empty,
+            OpeningKind::Slot(_) => opening.span != opening.rule_span,
+            _ => opening.span != opening.rule_span && self.model[opening.rule].offered,
+        });
         let holes: Vec<(SlotId, &Range<usize>)> = openings.iter().filter_map(as_hole).chain([(root, &whole)]).collect();
         let mut cells: Vec<_> =
             holes.iter().flat_map(|&(slot, span)| self.chart.rules_of(span).map(move |rule| (slot, rule))).collect();
@@ -77,11 +86,15 @@ impl Explainer<'_> {
         let mut cheapest: Option<(usize, SlotId, Outline)> = None;
         for (slot, span, enclosure) in self.smallest_phrases(&holes)? {
             let (outline, cost) = self.outline(OpeningKind::Slot(slot), span, enclosure, earlier.as_ref())?;
-            let cost = cost
-                + usize::from(
+            let cost =
+                cost + usize::from(
                     openings
                         .iter()
                         .any(|opening| as_hole(opening) == Some((slot, span)) && self.touches_a_slot(opening)),
+                ) + 2 * usize::from(
+                    openings
+                        .iter()
+                        .any(|opening| as_hole(opening) == Some((slot, span)) && regroups(opening, &outline)),
                 );
             if cheapest.as_ref().is_none_or(|best| cost <= best.0) {
                 cheapest = Some((cost, slot, outline));
@@ -103,7 +116,7 @@ impl Explainer<'_> {
             let (outline, cost) = self.outline(opening.kind, &opening.span, None, earlier.as_ref())?;
             let is_had = as_hole(opening).is_none() && self.chart.rules_of(&opening.span).next().is_some();
             let cost = if is_had { 0 } else { cost } + min_saving - 1;
-            if cost < best.0 {
+            if cost < best.0 && !self.lies_in_soup(&opening.span)? {
                 best = (cost, Explanation::Rule(opening.kind, outline));
             }
             compared += 1;
@@ -119,7 +132,10 @@ impl Explainer<'_> {
         let mut phrases: Vec<Phrase> = Vec::new();
         for &(slot, span) in holes {
             let (host, tokens) = (&self.model[slot], &self.place.tokens[span.clone()]);
-            if phrases.iter().any(|phrase| phrase.1 == span) || !self.matrix.takes(host, tokens)? {
+            if phrases.iter().any(|phrase| phrase.1 == span)
+                || !self.matrix.takes(host, tokens)?
+                || (host.open && self.lies_in_soup(span)?)
+            {
                 continue;
             }
             let enclosure = self.enclosure_for(host, tokens)?;
@@ -132,6 +148,15 @@ impl Explainer<'_> {
             }
         }
         Ok(phrases)
+    }
+
+    /// Whether any tokens could stand here. Then the new rule is one further out, which has a slot for them.
+    fn lies_in_soup(&self, span: &Range<usize>) -> Result<bool, Stop> {
+        let levels = self.matrix.judge.lexicon.brackets.levels(&self.place.tokens);
+        let level = levels.iter().rev().skip(1).find(|cuts| cuts.contains(&span.start));
+        level.map_or(Ok(false), |cuts| {
+            self.soups.is_soup(self.matrix, &self.place.context_of(&(cuts[0]..cuts[cuts.len() - 1])))
+        })
     }
 
     fn enclosure_for(&self, host: &Slot, tokens: &[TokenId]) -> Result<Option<Context>, Stop> {
@@ -205,10 +230,11 @@ impl Explainer<'_> {
         Ok(match opening.kind {
             OpeningKind::Slot(slot) => {
                 let rest = parts.split(|&part| part == Part::Slot(slot)).nth(1).unwrap_or_default();
-                let fits = phrase_cost > MIN_SAVING_IN_A_SLOT
+                let min_saving = if self.is_inner(opening) { MIN_SAVING_IN_A_SLOT } else { MIN_SAVING_AT_AN_END };
+                let fits = phrase_cost > min_saving
                     && !self.overruns(opening, rest)
                     && self.matrix.takes(&self.model[slot], tokens)?;
-                fits.then_some(MIN_SAVING_IN_A_SLOT)
+                fits.then_some(min_saving)
             }
             // Next to a slot, that slot can take the difference.
             OpeningKind::Gap(_, position) if is_slot(position.checked_sub(1)) || is_slot(Some(position)) => None,
@@ -269,4 +295,11 @@ fn as_hole(opening: &Opening) -> Option<(SlotId, &Range<usize>)> {
         OpeningKind::Slot(slot) => Some((slot, &opening.span)),
         _ => None,
     }
+}
+
+/// Whether an infix rule with this outline, at an end of the opening's rule, could as well be its parent.
+fn regroups(opening: &Opening, outline: &Outline) -> bool {
+    let Range { start, end } = outline.span;
+    let is_infix = matches!(&outline.slots[..], [first, .., last] if first.start == start && last.end == end);
+    is_infix && (opening.rule_span.start == start || opening.rule_span.end == end)
 }

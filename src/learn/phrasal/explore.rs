@@ -65,7 +65,7 @@ fn variations(grower: &Grower) -> Vec<Sentence> {
             parts.iter().enumerate().filter_map(|(position, part)| Some((position, part.anchor()?)))
         {
             let context = around(position, position + 1);
-            sentences.extend(analogues.get(&anchor).into_iter().flatten().map(|other| context.fill(other)));
+            analogues.get(&anchor).into_iter().flatten().for_each(|other| try_in(&context, other));
         }
     }
     sentences

@@ -19,13 +19,22 @@ pub(super) struct Grower<'a> {
     pub matrix: Matrix<'a>,
     pub model: Model,
     pub knowledge: Knowledge,
+    /// Once repair has begun, a rule that repeats another stays where it is needed, or it would bring back what repair took out.
+    pub is_repaired: bool,
     soups: Soups,
     generalize: bool,
 }
 
 impl<'a> Grower<'a> {
     pub fn new(matrix: Matrix<'a>, model: Model, generalize: bool, seed: u64) -> Self {
-        Grower { soups: Soups::new(&matrix, seed), matrix, model, knowledge: Knowledge::default(), generalize }
+        Grower {
+            soups: Soups::new(&matrix, seed),
+            matrix,
+            model,
+            knowledge: Knowledge::default(),
+            is_repaired: false,
+            generalize,
+        }
     }
 
     /// Makes the model derive a valid `example`, and remembers it for rebuilds.
@@ -71,8 +80,8 @@ impl<'a> Grower<'a> {
             if chart.derives(slot, &(0..place.tokens.len())) {
                 return Ok(());
             }
-            let Grower { matrix, model, knowledge, generalize, .. } = &*self;
-            match (Explainer { matrix, model, knowledge, place, chart: &chart, generalize: *generalize })
+            let Grower { matrix, model, knowledge, soups, generalize, .. } = &*self;
+            match (Explainer { matrix, model, knowledge, soups, place, chart: &chart, generalize: *generalize })
                 .explain(slot)?
             {
                 Explanation::Cells(cells) => self.matrix.settle(&mut self.model, &cells)?,
@@ -119,10 +128,16 @@ impl<'a> Grower<'a> {
             parts.push(Part::Slot(self.add_slot(tail, &[])?));
         }
         let rule = self.model.add_rule(parts, place.context_of(phrase));
-        (self.model[rule].offered, self.model[rule].enclosure) = (self.model[host].open, enclosure);
+        (self.model[rule].offered, self.model[rule].enclosure) =
+            (self.model[host].open && !(self.is_repaired && self.repeats_a_rule(rule)), enclosure);
         self.model[host].decide(rule, true);
         self.matrix.extend(&mut self.model, first_slot, first_rule)?;
         children.iter().try_for_each(|(slot, child)| self.cover(*slot, child))
+    }
+
+    fn repeats_a_rule(&self, rule: RuleId) -> bool {
+        let anchors = |rule: RuleId| self.model[rule].parts.iter().map(|part| part.anchor());
+        self.model.rule_ids().any(|other| other != rule && anchors(other).eq(anchors(rule)))
     }
 
     fn add_slot(&mut self, witness: Context, filler: &[TokenId]) -> Result<SlotId, Stop> {

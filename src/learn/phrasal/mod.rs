@@ -87,7 +87,7 @@ fn grow(grower: &mut Grower, coverage: &mut Coverage, settings: Settings, monito
 
 fn repair_and_cover(grower: &mut Grower, coverage: &mut Coverage, seed: u64, monitor: &Monitor) -> Result<(), Stop> {
     coverage.stop_rebuilding();
-    grower.knowledge.earlier = None;
+    (grower.knowledge.earlier, grower.is_repaired) = (None, true);
     let mut repairer = Repairer::new(grower.matrix.judge, seed);
     for round in 0.. {
         monitor.enter("repair");

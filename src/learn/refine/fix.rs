@@ -4,56 +4,70 @@
 //! that no natural sentence depends on it, it goes, along with others like it. If all are needed,
 //! the slots that reject the fault get a narrower copy of its top rule, and the others keep the original.
 
-use fixedbitset::FixedBitSet;
-
 use super::Edge;
 use super::corpus::Tolerance;
+use super::grouping::regrouping_side;
 use super::shrink::Fault;
 use super::term::Term;
 use super::workshop::Workshop;
 use crate::grammar::TokenId;
-use crate::learn::slots::{Context, Model, Part, RuleId, SlotId};
+use crate::learn::slots::{Context, Model, RuleId, SlotId};
 use crate::oracle::teacher::Stop;
 
 /// A membership below the top of a fault, with the context that it has there.
 struct Link {
-    edge: Edge,
+    owner: RuleId,
+    slot: SlotId,
+    child: Term,
     context: Context,
-    /// Whether the fault ends here.
-    is_last: bool,
 }
+
+/// With this many places against it, a grouping goes whatever depends on it.
+const DECISIVE_EVIDENCE: usize = 2;
 
 impl Workshop<'_> {
     /// Returns whether the model changed. If `lossy`, it does even when a training program then no longer parses.
     pub fn fix(&mut self, fault: &Fault, lossy: bool) -> Result<bool, Stop> {
         let top = (fault.slot, fault.term.rule);
+        let tolerance = if lossy { Tolerance::Programs } else { Tolerance::Pledges };
         if fault.term.is_instance() {
-            return self
-                .adopt(self.draft_without(&[top]), if lossy { Tolerance::Programs } else { Tolerance::Pledges });
+            return self.specialise(fault, tolerance);
         }
         let tokens = fault.term.tokens(self.model);
         let mut links = Vec::new();
         collect_links(self.model, &fault.context, &fault.term, &mut links);
-        for link in &links {
-            if self.remove_link(link)? {
+        let mut is_link_at_fault = false;
+        for mut link in links {
+            if let Some(side) = regrouping_side(self.model, link.owner, link.slot, link.child.rule) {
+                let evidence = self.evidence_against(link.owner, side, &link.child)?;
+                let Some(context) = evidence.first() else { continue };
+                (link.context, is_link_at_fault) = (context.clone(), true);
+                let key =
+                    (self.model[link.slot].original.unwrap_or(link.slot), self.model[link.child.rule].instance.clone());
+                if evidence.len() >= DECISIVE_EVIDENCE && link.child.is_instance() && !self.forced.contains(&key) {
+                    if lossy {
+                        self.forced.push(key);
+                    }
+                    return Ok(self.remove_link(&link)?
+                        || self.adopt(self.draft_without(&[(link.slot, link.child.rule)]), tolerance)?);
+                }
+            }
+            if self.remove_link(&link)? {
                 return Ok(true);
             }
         }
-        // An open rule over an open child could regroup, which makes its membership look needless.
-        let is_grouping = !self.model[top.1].is_closed()
-            && fault.term.changed(self.model).all(|(.., child)| !self.model[child.rule].is_closed());
-        Ok((!is_grouping && self.remove_top(top, &tokens)?) || self.specialise(fault, &tokens, lossy)?)
+        Ok((!is_link_at_fault && self.remove_top(top, &tokens)?) || self.specialise(fault, tolerance)?)
     }
 
     /// Those of `slots` whose witness rejects `tokens`.
-    fn rejecting(&self, model: &Model, slots: &[SlotId], tokens: &[TokenId]) -> Result<Vec<SlotId>, Stop> {
+    pub fn rejecting(&self, model: &Model, slots: &[SlotId], tokens: &[TokenId]) -> Result<Vec<SlotId>, Stop> {
         let sentences: Vec<_> = slots.iter().map(|&slot| model[slot].witness.fill(tokens)).collect();
         let verdicts = self.matrix.judge.refutes_each(&sentences)?;
         Ok(slots.iter().zip(verdicts).filter(|&(_, refuted)| refuted).map(|(&slot, _)| slot).collect())
     }
 
     /// The members of `slot` whose instance `context` rejects.
-    fn rejected_members(&self, slot: SlotId, context: &Context) -> Result<Vec<RuleId>, Stop> {
+    pub fn rejected_members(&self, slot: SlotId, context: &Context) -> Result<Vec<RuleId>, Stop> {
         let sentences: Vec<_> = self.model[slot].rules().map(|rule| context.fill(&self.model[rule].instance)).collect();
         let verdicts = self.matrix.judge.refutes_each(&sentences)?;
         Ok(self.model[slot].rules().zip(verdicts).filter(|&(_, refuted)| refuted).map(|(rule, _)| rule).collect())
@@ -69,78 +83,17 @@ impl Workshop<'_> {
     }
 
     fn remove_link(&mut self, link: &Link) -> Result<bool, Stop> {
-        if !self.remove_if_harmless(link.edge)? {
+        if !self.remove_if_harmless((link.slot, link.child.rule))? {
             return Ok(false);
         }
-        if link.is_last {
-            let alike = self.rejected_members(link.edge.0, &link.context)?;
-            self.remove_harmless(alike.into_iter().map(|rule| (link.edge.0, rule)).collect())?;
+        if link.child.is_instance() {
+            let regroups = |rule: RuleId| regrouping_side(self.model, link.owner, link.slot, rule).is_some();
+            let mut alike = self.rejected_members(link.slot, &link.context)?;
+            // Only a context that is evidence against one grouping can speak against others.
+            alike.retain(|&rule| regroups(link.child.rule) || !regroups(rule));
+            self.remove_harmless(alike.into_iter().map(|rule| (link.slot, rule)).collect())?;
         }
         Ok(true)
-    }
-
-    /// Replaces the fault's rule, where the fault is rejected, by a copy for each child that takes part.
-    fn specialise(&mut self, fault: &Fault, tokens: &[TokenId], lossy: bool) -> Result<bool, Stop> {
-        let rule = fault.term.rule;
-        let mut model = self.model.clone();
-        let mut copies = Vec::new();
-        for (index, slot, _) in fault.term.changed(self.model) {
-            let context = fault.term.context_of(self.model, &fault.context, index);
-            let rejected = self.rejected_members(slot, &context)?;
-            let copy = copy_rule(&mut model, rule, &fault.context);
-            let narrowed = model[copy].slots().nth(index).expect("a copy has the slots of its original");
-            model[narrowed].witness = context;
-            rejected.into_iter().for_each(|member| model[narrowed].decide(member, false));
-            copies.push(copy);
-        }
-        let mut hosts = self.model.hosts(rule);
-        hosts.extend(copies.iter().flat_map(|&copy| model[copy].slots()).filter(|&slot| model[slot].has(rule)));
-        let rejecting = self.rejecting(&model, &hosts, tokens)?;
-        let reused: Vec<RuleId> =
-            copies.iter().map(|&copy| self.like_copy(&model, rule, copy, tokens).unwrap_or(copy)).collect();
-
-        let own_slots = |slot: &SlotId| *slot == fault.slot || slot.0 >= self.model.slots.len();
-        let fewest: Vec<SlotId> = rejecting.iter().copied().filter(own_slots).collect();
-        let mut attempts = vec![
-            (&reused, &rejecting, Tolerance::Nothing),
-            (&copies, &rejecting, Tolerance::Nothing),
-            (&copies, &fewest, if lossy { Tolerance::Programs } else { Tolerance::Pledges }),
-        ];
-        attempts.dedup();
-        for (replacements, slots, tolerance) in attempts {
-            let mut model = model.clone();
-            for &slot in slots {
-                model[slot].decide(rule, false);
-                replacements.iter().for_each(|&replacement| model[slot].decide(replacement, true));
-            }
-            if self.adopt(self.draft(model), tolerance)? {
-                return Ok(true);
-            }
-        }
-        Ok(false)
-    }
-
-    /// An earlier relative of `rule` that can serve for `copy`. Without this, a restriction that
-    /// holds at any depth would be unrolled for ever.
-    fn like_copy(&self, model: &Model, rule: RuleId, copy: RuleId, tokens: &[TokenId]) -> Option<RuleId> {
-        let families =
-            |slot: SlotId| -> FixedBitSet { model[slot].rules().map(|member| model[member].family.0).collect() };
-        let serves = |other: RuleId| {
-            model[other].slots().zip(model[copy].slots()).zip(model[rule].slots()).all(|((other, copy), original)| {
-                let (other, copy) = (families(other), families(copy));
-                other.is_subset(&families(original))
-                    && 10 * other.intersection_count(&copy) >= 9 * other.union_count(&copy)
-            })
-        };
-        let relatives = self
-            .model
-            .reachable()
-            .0
-            .into_iter()
-            .filter(|&other| other != rule && model[other].family == model[rule].family);
-        relatives
-            .filter(|&other| model[other].parts.len() == model[rule].parts.len())
-            .find(|&other| serves(other) && !self.parser.rule_derives(other, tokens))
     }
 }
 
@@ -149,22 +102,6 @@ fn collect_links(model: &Model, outer: &Context, term: &Term, links: &mut Vec<Li
     for (index, slot, child) in term.changed(model) {
         let context = term.context_of(model, outer, index);
         collect_links(model, &context, child, links);
-        links.push(Link { edge: (slot, child.rule), context, is_last: child.is_instance() });
+        links.push(Link { owner: term.rule, slot, child: child.clone(), context });
     }
-}
-
-/// A rule like `rule` with slots of its own, which are witnessed in `home`.
-fn copy_rule(model: &mut Model, rule: RuleId, home: &Context) -> RuleId {
-    let instance = Term::instance(model, rule);
-    let mut parts = model[rule].parts.clone();
-    let slots = parts.iter_mut().filter_map(|part| if let Part::Slot(slot) = part { Some(slot) } else { None });
-    for (index, slot) in slots.enumerate() {
-        let mut own = model[*slot].clone();
-        (own.witness, own.guard) = (instance.context_of(model, home, index), None);
-        *slot = SlotId(model.slots.len());
-        model.slots.push(own);
-    }
-    let copy = model.add_rule(parts, home.clone());
-    (model[copy].family, model[copy].offered) = (model[rule].family, false);
-    copy
 }

@@ -1,8 +1,10 @@
 //! Repair from counterexamples: generate sentences, and for each that the oracle rejects, find the
 //! cause and remove it. Short sentences come first, since their causes are cheap to find.
 
+mod copies;
 mod corpus;
 mod fix;
+mod grouping;
 mod hunt;
 mod shrink;
 mod term;
@@ -40,6 +42,7 @@ pub(super) struct Repairer {
     /// Shrunk counterexamples. They cost nothing to check again.
     rejected: Vec<Sentence>,
     pledges: Vec<Sentence>,
+    forced: Vec<(SlotId, Sentence)>,
     depth: usize,
     last_refuted: usize,
     query_limit: u64,
@@ -57,6 +60,7 @@ impl Repairer {
             rng: Pcg64::seed_from_u64(!seed),
             rejected: Vec::new(),
             pledges: Vec::new(),
+            forced: Vec::new(),
             depth: 2,
             last_refuted: 0,
             query_limit,
@@ -68,6 +72,7 @@ impl Repairer {
     pub fn repair(&mut self, model: &mut Model, matrix: &Matrix, lossy: bool, monitor: &Monitor) -> Result<bool, Stop> {
         let judge = matrix.judge;
         let mut workshop = Workshop::new(model, matrix, std::mem::take(&mut self.pledges), &mut self.rng);
+        workshop.forced = std::mem::take(&mut self.forced);
         let whole = workshop.corpus.programs().count();
         let mut refuted = self.rejected.clone();
         let mut asked = 0;
@@ -86,7 +91,7 @@ impl Repairer {
             }
             monitor.grammar_changed(workshop.corpus.programs().count(), workshop.model.reachable().0.len());
             if workshop.corpus.programs().count() < whole {
-                self.pledges = workshop.corpus.into_pledges();
+                (self.pledges, self.forced) = (workshop.corpus.into_pledges(), workshop.forced);
                 return Ok(false);
             }
             let is_settled = fixed == 0 || (self.last_refuted as f64) < SETTLED_BELOW * asked as f64;
@@ -130,14 +135,14 @@ impl Repairer {
             };
             let fault = Shrinker { model, judge: workshop.matrix.judge }.shrink(ROOT, term)?;
             let shrunk = fault.context.fill(&fault.term.tokens(model));
+            self.remember(shrunk.clone());
             if !workshop.fix(&fault, lossy)? {
                 break;
             }
             fixes += 1;
             if !pending.contains(&shrunk) {
-                pending.push(shrunk.clone());
+                pending.push(shrunk);
             }
-            self.remember(shrunk);
         }
         Ok(fixes > 0)
     }

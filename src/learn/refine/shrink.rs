@@ -48,18 +48,6 @@ impl Shrinker<'_> {
         Ok(None)
     }
 
-    /// Short closed members of `slot`. If one fails where an open child did, grouping is not the cause.
-    fn plain_members(&self, slot: SlotId) -> Vec<RuleId> {
-        let model = self.model;
-        let mut plain: Vec<RuleId> = model[slot]
-            .rules()
-            .filter(|&rule| model[rule].is_closed() && model[rule].instance != model[slot].filler)
-            .collect();
-        plain.sort_by_key(|&rule| model[rule].instance.len());
-        plain.truncate(PLAIN_TRIALS);
-        plain
-    }
-
     /// Simplifies `term`, which stands in `slot`, for as long as `context` rejects it.
     fn simplify(&self, slot: SlotId, context: &Context, term: &mut Term) -> Result<(), Stop> {
         let fails = |term: &Term| self.judge.refutes(&context.fill(&term.tokens(self.model)));
@@ -88,7 +76,7 @@ impl Shrinker<'_> {
                 .is_some_and(|child| !child.is_instance() || !self.model[child.rule].is_closed())
             {
                 let mut trial = term.clone();
-                for plain in self.plain_members(inner) {
+                for plain in plain_members(self.model, inner) {
                     trial.children[index] = Some(Term::instance(self.model, plain));
                     if fails(&trial)? {
                         *term = trial;
@@ -103,4 +91,13 @@ impl Shrinker<'_> {
         }
         Ok(())
     }
+}
+
+/// Short closed members of `slot`. If one fails where an open child did, grouping is not the cause.
+pub(super) fn plain_members(model: &Model, slot: SlotId) -> Vec<RuleId> {
+    let is_plain = |&rule: &RuleId| model[rule].is_closed() && model[rule].instance != model[slot].filler;
+    let mut plain: Vec<RuleId> = model[slot].rules().filter(is_plain).collect();
+    plain.sort_by_key(|&rule| model[rule].instance.len());
+    plain.truncate(PLAIN_TRIALS);
+    plain
 }

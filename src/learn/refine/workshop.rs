@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use super::Edge;
 use super::corpus::{Corpus, Tolerance, Update};
 use crate::learn::Sentence;
-use crate::learn::slots::{Matrix, Model, SlotParser};
+use crate::learn::slots::{Matrix, Model, SlotId, SlotParser};
 use crate::oracle::teacher::Stop;
 
 /// With fewer real phrases than this, a rule's instance counts as one.
@@ -17,6 +17,8 @@ pub(super) struct Workshop<'a> {
     pub parser: SlotParser,
     pub corpus: Corpus<'a>,
     pub matrix: &'a Matrix<'a>,
+    /// Groupings that were forced out. One that comes back is real, and is not forced out again.
+    pub forced: Vec<(SlotId, Sentence)>,
 }
 
 pub(super) struct Draft {
@@ -28,7 +30,13 @@ impl<'a> Workshop<'a> {
     pub fn new(model: &'a mut Model, matrix: &'a Matrix<'a>, pledges: Vec<Sentence>, rng: &mut impl Rng) -> Self {
         let lexicon = matrix.judge.lexicon;
         let parser = SlotParser::new(model, lexicon.token_count());
-        Workshop { corpus: Corpus::new(matrix.judge, pledges, model, &parser, rng), model, parser, matrix }
+        Workshop {
+            corpus: Corpus::new(matrix.judge, pledges, model, &parser, rng),
+            model,
+            parser,
+            matrix,
+            forced: Vec::new(),
+        }
     }
 
     pub fn draft(&self, model: Model) -> Draft {

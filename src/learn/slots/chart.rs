@@ -57,6 +57,10 @@ impl<'a> Chart<'a> {
         let present = |part: &Part| part.anchor().is_none_or(|token| tokens.contains(&token));
         let candidates: Vec<RuleId> =
             model.rule_ids().filter(|&rule| rule != EMPTY && model[rule].parts.iter().all(present)).collect();
+        let may_vanish = |part: &&Part| part.slot().is_some_and(|slot| model[slot].has(EMPTY));
+        let is_wrapper =
+            |&rule: &RuleId| model[rule].parts.iter().filter(may_vanish).count() + 1 >= model[rule].parts.len().max(2);
+        let wrappers: Vec<RuleId> = candidates.iter().copied().filter(is_wrapper).collect();
         for span in &spans {
             let mut rules = FixedBitSet::with_capacity(model.rules.len());
             rules.extend(
@@ -66,7 +70,16 @@ impl<'a> Chart<'a> {
                     .map(|rule| rule.0),
             );
             let index = chart.index(span);
-            chart.inside[index] = (!rules.is_clear()).then_some(rules);
+            // A rule whose other slots can be empty derives whatever its one slot does.
+            while !rules.is_clear() && chart.inside[index].as_ref() != Some(&rules) {
+                chart.inside[index] = Some(rules.clone());
+                rules.extend(
+                    wrappers
+                        .iter()
+                        .filter(|&&rule| chart.matches(&model[rule].parts, span.start, span.end))
+                        .map(|rule| rule.0),
+                );
+            }
         }
         chart.spans = spans;
         chart
@@ -94,7 +107,9 @@ impl<'a> Chart<'a> {
         let mut allowed = FxHashMap::from_iter([(0..self.tokens.len(), self.model[slot].members.clone())]);
         let mut openings = Vec::new();
         for span in self.spans.iter().rev() {
-            for rule in allowed.remove(span).iter().flat_map(FixedBitSet::ones).map(RuleId) {
+            let mut tried = FixedBitSet::with_capacity(self.model.rules.len());
+            while let Some(rule) = allowed.get(span).and_then(|rules| rules.difference(&tried).next()).map(RuleId) {
+                tried.insert(rule.0);
                 let first = openings.len();
                 self.open_rule(rule, span, &mut openings);
                 for opening in &openings[first..] {
@@ -113,17 +128,15 @@ impl<'a> Chart<'a> {
         let mut starts = vec![rule_span.start];
         for (position, &part) in parts.iter().enumerate() {
             let own = match part {
-                Part::Slot(slot) => self.model[slot].open.then_some(OpeningKind::Slot(slot)),
-                Part::Anchor(_) => Some(OpeningKind::Anchor(rule, position)),
+                Part::Slot(slot) => OpeningKind::Slot(slot),
+                Part::Anchor(_) => OpeningKind::Anchor(rule, position),
             };
             let gap = (position > 0).then_some(OpeningKind::Gap(rule, position));
-            for (kind, rest) in [(own, &parts[position + 1..]), (gap, &parts[position..])] {
+            for (kind, rest) in [(Some(own), &parts[position + 1..]), (gap, &parts[position..])] {
                 let Some(kind) = kind else { continue };
                 for &start in &starts {
                     let spans = self.ends(start, rule_span.end).iter().map(|&end| start..end);
-                    let fitting = spans.filter(|span| {
-                        !span.is_empty() && span != rule_span && self.matches(rest, span.end, rule_span.end)
-                    });
+                    let fitting = spans.filter(|span| !span.is_empty() && self.matches(rest, span.end, rule_span.end));
                     openings.extend(fitting.map(|span| Opening { kind, span, rule, rule_span: rule_span.clone() }));
                 }
             }

@@ -88,7 +88,11 @@ impl Model {
 
 fn is_undecided(model: &Model, slot: SlotId, rule: RuleId) -> bool {
     let slot = &model[slot];
-    slot.open && model[rule].offered && !slot.decided.contains(rule.0) && (rule != EMPTY || slot.may_be_empty)
+    slot.open
+        && model[rule].offered
+        && slot.original.is_none_or(|original| model[original].has(rule))
+        && !slot.decided.contains(rule.0)
+        && (rule != EMPTY || slot.may_be_empty)
 }
 
 fn suggested_by_similar_slots(model: &Model) -> Vec<(SlotId, RuleId)> {

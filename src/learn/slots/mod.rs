@@ -90,6 +90,8 @@ pub(super) struct Slot {
     /// A second witness for a slot at an end of its rule. What stands there can mingle with the
     /// rule's neighbours by accident, but seldom with two different ones.
     pub guard: Option<Context>,
+    /// In a copy of a rule: the slot of the original, whose members it can never exceed.
+    pub original: Option<SlotId>,
     /// What stands here in its rule's instance.
     pub filler: Sentence,
     pub members: FixedBitSet,
@@ -139,6 +141,7 @@ impl Model {
         self.slots.push(Slot {
             witness,
             guard: None,
+            original: None,
             filler,
             members: none.clone(),
             decided: none,

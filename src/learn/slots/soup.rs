@@ -86,7 +86,12 @@ impl Soups {
 fn known_list(model: &Model, items: &[Sentence]) -> Option<RuleId> {
     model.rule_ids().find(|&rule| match model[rule].parts[..] {
         [Part::Slot(_), Part::Slot(item)] => {
-            !model[item].open && model[item].rules().map(|rule| &model[rule].instance).eq(items)
+            !model[item].open
+                && model[item]
+                    .rules()
+                    .map(|rule| &model[rule].instance)
+                    .filter(|instance| instance.len() <= 2)
+                    .eq(items)
         }
         _ => false,
     })
@@ -96,6 +101,7 @@ fn add_list(model: &mut Model, home: &Context, items: &[Sentence], first: &[Toke
     let (first_slot, first_rule) = (model.slots.len(), model.rules.len());
     let rest = model.add_slot(home.nest(&[], first), Vec::new());
     let item = model.add_slot(home.clone(), first.to_vec());
+    model[item].enclosed = true;
     let list = model.add_rule(vec![Part::Slot(rest), Part::Slot(item)], home.clone());
     let mut lists = vec![rest];
     for tokens in items {
