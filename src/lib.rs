@@ -22,6 +22,7 @@
 #![deny(missing_docs)]
 
 mod api;
+mod cells;
 mod cli;
 mod dataset;
 mod experiment;

@@ -20,8 +20,6 @@ use crate::oracle::disk_cache::DiskCache;
 use crate::oracle::teacher::{Budget, Stop};
 use crate::oracle::{Oracle, interrupt};
 
-const MAX_TRAINING_BYTES: usize = 1 << 20;
-const MAX_TRAINING_NESTING: usize = 10_000;
 /// A slow oracle is shown fewer samples, so that the estimate of precision takes about this long.
 const ESTIMATE_TIME: Duration = Duration::from_secs(10);
 /// The same for a run that was told to stop.
@@ -87,7 +85,7 @@ struct Summary {
 
 pub(super) fn run(args: Args) -> Result<Answer> {
     let saved = dataset::read_raw(&args.examples)?;
-    saved.iter().try_for_each(ensure_learnable)?;
+    saved.iter().try_for_each(RawExample::ensure_learnable)?;
     ensure_savable(&args.out)?;
     let examination = Examination::open(&args.oracle, args.faults.as_deref(), &args.out)?;
     let Examination { spec, oracle: uncached } = &examination;
@@ -157,7 +155,7 @@ fn learn_with_progress(args: &Args, oracle: &dyn Oracle, examples: &[String]) ->
 /// The oracle's error, unless it was a budget or the user that stopped the run.
 fn failure(stop: &Stop) -> Option<&crate::oracle::OracleError> {
     match stop {
-        Stop::Oracle(error) if !error.is_interruption() => Some(error),
+        Stop::Oracle(error) => Some(error),
         _ => None,
     }
 }
@@ -194,20 +192,6 @@ impl Summary {
 
 fn learner(name: &str) -> Result<Learner, serde::de::value::Error> {
     serde::Deserialize::deserialize(serde::de::value::StrDeserializer::new(name))
-}
-
-fn ensure_learnable(RawExample { name, bytes, .. }: &RawExample) -> Result<()> {
-    let limit = MAX_TRAINING_BYTES >> 20;
-    ensure!(bytes.len() <= MAX_TRAINING_BYTES, "{name} is past the limit of {limit} MiB for training; leave it out");
-    let mut depth = 0usize;
-    for byte in bytes {
-        depth = (depth + usize::from(b"([{".contains(byte))).saturating_sub(usize::from(b")]}".contains(byte)));
-        ensure!(
-            depth <= MAX_TRAINING_NESTING,
-            "{name} nests past the limit of {MAX_TRAINING_NESTING} brackets; leave it out"
-        );
-    }
-    Ok(())
 }
 
 /// Finds out now, and not after hours of work, that the grammar cannot be saved.

@@ -10,6 +10,8 @@ use crate::files;
 
 /// The largest example. Real training programs are a thousand times smaller.
 const MAX_EXAMPLE_BYTES: usize = 16 << 20;
+const MAX_TRAINING_BYTES: usize = 1 << 20;
+const MAX_TRAINING_NESTING: usize = 10_000;
 /// What file managers and archivers leave in folders, apart from names that start with a dot.
 const CLUTTER: [&str; 3] = ["Thumbs.db", "desktop.ini", "__MACOSX"];
 
@@ -42,6 +44,25 @@ impl RawExample {
             _ => files::decode_named(&self.bytes, &self.name)?,
         };
         Ok(Example { name: self.name.clone(), text })
+    }
+
+    /// Training examples have tighter limits than others, since a learner asks about each many times.
+    pub fn ensure_learnable(&self) -> Result<()> {
+        let RawExample { name, bytes, .. } = self;
+        let limit = MAX_TRAINING_BYTES >> 20;
+        ensure!(
+            bytes.len() <= MAX_TRAINING_BYTES,
+            "{name} is past the limit of {limit} MiB for training; leave it out"
+        );
+        let mut depth = 0usize;
+        for byte in bytes {
+            depth = (depth + usize::from(b"([{".contains(byte))).saturating_sub(usize::from(b")]}".contains(byte)));
+            ensure!(
+                depth <= MAX_TRAINING_NESTING,
+                "{name} nests past the limit of {MAX_TRAINING_NESTING} brackets; leave it out"
+            );
+        }
+        Ok(())
     }
 }
 

@@ -8,7 +8,7 @@ use super::spec::{Dataset, Language, OracleOrigin};
 use super::split::Split;
 use super::store::{LanguageSummary, SplitSummary};
 use super::{Event, Observer};
-use crate::dataset::{self, Example};
+use crate::dataset::{self, Example, RawExample};
 use crate::files;
 use crate::grammar::formats;
 use crate::grammar::parser::Parser;
@@ -65,6 +65,9 @@ pub(super) fn prepare(
         anyhow::Ok((opened, examples))
     };
 
+    for split in splits {
+        ensure_learnable(&folder, split).with_context(data_place)?;
+    }
     let (tests, test_examples) = read("test")?;
     let (mut training, mut summaries) = (Vec::new(), Vec::new());
     for &split in splits {
@@ -83,6 +86,10 @@ pub(super) fn prepare(
         gamed: None,
     };
     Ok(Prepared { oracle: spec, training, tests, summary })
+}
+
+fn ensure_learnable(folder: &Path, split: &str) -> Result<()> {
+    dataset::read_raw(&[dataset::find_split(folder, split)?])?.iter().try_for_each(RawExample::ensure_learnable)
 }
 
 /// The oracle, and the size of its grammar if it is one.

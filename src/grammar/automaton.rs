@@ -127,6 +127,17 @@ impl Automaton {
         !self.states.iter().any(|state| state.accepting)
     }
 
+    /// Whether it accepts only so many strings. A path with a step for each state has a loop.
+    pub fn is_finite(&self) -> bool {
+        let mut reached = vec![0];
+        for _ in &self.states {
+            reached = reached.iter().flat_map(|&at| &self.states[at].edges).map(|edge| edge.target as usize).collect();
+            reached.sort_unstable();
+            reached.dedup();
+        }
+        reached.is_empty()
+    }
+
     /// The only string accepted, if there is exactly one.
     pub fn as_literal(&self) -> Option<String> {
         let mut text = String::new();

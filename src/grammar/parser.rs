@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::earley::{Earley, Failure};
 use super::lexer::{LexError, Lexeme, Lexer};
 use super::tree::Tree;
-use super::{Grammar, NonterminalId, TokenId};
+use super::{Grammar, NonterminalId, Token, TokenId};
 
 /// A parser for one grammar. Building it costs more than using it, and threads can share it.
 pub struct Parser {
@@ -14,7 +14,7 @@ pub struct Parser {
     earley: Earley,
     start: NonterminalId,
     /// How an error message spells each token.
-    spellings: Vec<String>,
+    spellings: Vec<Vec<String>>,
 }
 
 #[derive(Debug)]
@@ -46,9 +46,6 @@ pub(crate) enum Cause {
 impl Parser {
     /// Prepares a parser for `grammar`.
     pub fn new(grammar: &Grammar) -> Self {
-        let spell = |token: &super::Token| {
-            token.automaton.as_literal().map_or_else(|| token.name.clone(), |text| format!("{text:?}"))
-        };
         Parser {
             lexer: grammar.lexer().clone(),
             earley: Earley::new(grammar.rules(), grammar.tokens().len()),
@@ -93,11 +90,28 @@ impl Parser {
             };
         let prefix = &tokens[..stop];
         let mut expected: Vec<String> =
-            self.earley.expected_after(prefix).iter().map(|token| self.spellings[token.index()].clone()).collect();
+            self.earley.expected_after(prefix).iter().flat_map(|token| self.spellings[token.index()].clone()).collect();
         if self.earley.accepts(prefix) {
             expected.push("the end of the input".into());
         }
         Err(ParseError::new(text, offset, cause, expected))
+    }
+}
+
+/// A literal is quoted. So are the members that name a learned list, such as `+ - * ...`. Any other name stands.
+fn spell(Token { name, automaton, .. }: &Token) -> Vec<String> {
+    if let Some(text) = automaton.as_literal() {
+        return vec![format!("{text:?}")];
+    }
+    let mut members: Vec<String> =
+        name.split(' ').filter(|word| automaton.accepts(word)).map(|word| format!("{word:?}")).collect();
+    let has_more = members.len() < name.split(' ').count();
+    match members.last_mut() {
+        Some(last) if automaton.is_finite() => {
+            last.push_str(if has_more { " ..." } else { "" });
+            members
+        }
+        _ => vec![name.clone()],
     }
 }
 
@@ -136,7 +150,18 @@ impl std::error::Error for ParseError {}
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::grammar::automaton::{Automaton, Edge, State};
     use crate::grammar::testing::grammar;
+
+    #[test]
+    fn a_list_is_spelled_by_its_members() {
+        let spelled = |name: &str, automaton| spell(&Token { name: name.into(), automaton, skip: false }).join(", ");
+        assert_eq!(spelled("- +", Automaton::any_of(["+", "-"])), r#""-", "+""#);
+        assert_eq!(spelled("+ - ...", Automaton::any_of(["+", "-", "*"])), r#""+", "-" ..."#);
+        assert_eq!(spelled("SIGN", Automaton::any_of(["+", "-"])), "SIGN");
+        let capitals = State { accepting: true, edges: vec![Edge { first: 'A', last: 'Z', target: 0 }] };
+        assert_eq!(spelled("NAME", Automaton::from_states(vec![capitals])), "NAME");
+    }
 
     #[test]
     fn errors_give_the_place_and_the_expected_tokens() {

@@ -5,8 +5,7 @@ use serde::{Deserialize, Serialize};
 /// A built-in method of inference.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Learner {
+pub(crate) enum Learner {
     /// Rules with slots, found from phrases and repaired from counterexamples.
     #[default]
     Phrasal,

@@ -34,7 +34,13 @@ pub(crate) enum Stop {
     #[error("interrupted")]
     Interrupted,
     #[error(transparent)]
-    Oracle(#[from] OracleError),
+    Oracle(OracleError),
+}
+
+impl From<OracleError> for Stop {
+    fn from(error: OracleError) -> Self {
+        if error.is_interruption() { Stop::Interrupted } else { Stop::Oracle(error) }
+    }
 }
 
 /// What has been spent so far.
@@ -126,11 +132,6 @@ impl<'a> Teacher<'a> {
     /// Asks about every input, spread over the cores.
     pub fn accepts_each<S: AsRef<str> + Sync>(&self, inputs: &[S]) -> Result<Vec<bool>, Stop> {
         inputs.par_iter().map(|input| self.accepts(input.as_ref())).collect()
-    }
-
-    /// The cached answer, at no cost. Do not let it steer work that runs beside other askers.
-    pub fn known(&self, input: &str) -> Option<bool> {
-        self.lock().answers.get(&key(input)).copied().flatten()
     }
 
     /// Lets long work that asks nothing notice the deadline and Ctrl-C.

@@ -5,6 +5,7 @@ use anyhow::Result;
 use super::figures::{self, F1_SWAP, PEAK_MEMORY, PRECISION_SAMPLE, PRECISION_SWAP, QUERIES, RECALL, RUNTIME, SIZE};
 use super::study::Study;
 use super::table::{self, Cell, Column, Table};
+use crate::cells::inert;
 use crate::experiment::{Results, Status};
 use crate::files::write_atomically;
 
@@ -17,7 +18,7 @@ pub(crate) fn write_summary(results: &Results) -> Result<()> {
     }
     let mut records = vec![header];
     for (language, group) in Study::new(std::slice::from_ref(results)).groups() {
-        let mut record: Vec<String> = [&language.label, group.split, &group.learner].map(table::csv::text).into();
+        let mut record: Vec<String> = [&language.label, group.split, &group.learner].map(inert).into();
         let (failed, missing) = (group.lost() - group.missing.len(), group.missing.len());
         let counts = [group.planned(), group.count(Status::Ok), group.count(Status::Partial), failed, missing];
         record.extend(counts.map(|count| count.to_string()));

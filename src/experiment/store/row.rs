@@ -4,6 +4,7 @@ use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::record::{Record, Status};
+use crate::cells::inert;
 
 /// A figure that was not measured is `None`, and an empty cell.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -88,7 +89,8 @@ pub(super) fn to_csv(rows: Vec<Row>) -> Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
     // The header is written with the first row, so a table with none borrows a blank row's.
     for mut row in rows.into_iter().chain(no_rows.then(Row::default)) {
-        row.error = row.error.map(|error| inert_cell(&error));
+        // Names need no such care: they start with a letter or a digit.
+        row.error = row.error.map(|error| inert(&error));
         writer.serialize(row)?;
     }
     let mut bytes = writer.into_inner()?;
@@ -96,12 +98,6 @@ pub(super) fn to_csv(rows: Vec<Row>) -> Result<Vec<u8>> {
         bytes.truncate(bytes.iter().position(|&byte| byte == b'\n').map_or(0, |end| end + 1));
     }
     Ok(bytes)
-}
-
-/// One line that no spreadsheet takes for a formula. Names need none of this: they start with a letter or digit.
-fn inert_cell(text: &str) -> String {
-    let line = text.split_whitespace().collect::<Vec<_>>().join(" ");
-    if line.starts_with(['=', '+', '-', '@']) { format!("'{line}") } else { line }
 }
 
 #[cfg(test)]

@@ -9,6 +9,7 @@ use anyhow::Result;
 use super::learned::Attempt;
 use super::progress::reporting;
 use crate::dataset::Example;
+use crate::grammar::{Grammar, Rules};
 use crate::learn::{self, InferenceError, Progress, Settings};
 use crate::oracle::teacher::Budget;
 use crate::oracle::{Oracle, OracleError, Verdict};
@@ -44,7 +45,13 @@ pub(super) fn learn(
             coverage: inference.coverage,
             rejected_examples: inference.rejected_examples,
         }),
-        Err(InferenceError::Stopped(stop)) => Ok(Attempt { stopped: Some(stop), runtime, ..Attempt::default() }),
+        // While the examples are being checked, the best grammar so far is the empty one.
+        Err(InferenceError::Stopped(stop)) => Ok(Attempt {
+            grammar: Some(Grammar::new(Vec::new(), Rules::empty())?),
+            stopped: Some(stop),
+            runtime,
+            ..Attempt::default()
+        }),
         Err(error) => Err(error.into()),
     }
 }

@@ -36,12 +36,9 @@ pub(in crate::experiment) struct Learned {
 }
 
 impl Attempt {
-    pub fn store(mut self, job: &Job, id: &RunId, examples: &[Example]) -> Result<Learned> {
+    pub fn store(self, job: &Job, id: &RunId, examples: &[Example]) -> Result<Learned> {
         if let Some(grammar) = &self.grammar {
             formats::save(grammar, &job.store.grammar_path(id))?;
-        }
-        if matches!(&self.stopped, Some(Stop::Oracle(error)) if error.is_interruption()) {
-            self.stopped = Some(Stop::Interrupted);
         }
         let status = match (&self.stopped, &self.grammar) {
             (None, _) => Status::Ok,

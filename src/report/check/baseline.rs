@@ -6,6 +6,7 @@ use anyhow::{Result, ensure};
 
 use super::grid::{FORMAT_VERSION, Grid, VERSION_COLUMN};
 use super::{GATED, Means, stored};
+use crate::cells::inert;
 use crate::files::write_atomically;
 use crate::report::study::{Group, Language, Study};
 use crate::report::table::{Column, csv};
@@ -61,7 +62,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
 pub(super) fn write(path: &Path, study: &Study) -> Result<()> {
     let mut records = vec![columns().into_iter().map(String::from).collect()];
     for entry in study.groups().map(|(language, group)| Entry::measured(language, group)) {
-        let keys = [&entry.grammar, &entry.split, &entry.learner].map(|key| csv::text(key));
+        let keys = [&entry.grammar, &entry.split, &entry.learner].map(|key| inert(key));
         let record = keys.into_iter().chain([entry.runs.to_string()]).chain(entry.means.map(csv::number));
         records.push(record.chain([FORMAT_VERSION.to_string()]).collect());
     }

@@ -6,6 +6,7 @@ use anyhow::Result;
 
 use super::grid::{FORMAT_VERSION, Grid, VERSION_COLUMN};
 use super::{GATED, Means, read_means, stored};
+use crate::cells::inert;
 use crate::experiment::Results;
 use crate::files::write_atomically;
 use crate::report::figures::Figure;
@@ -60,9 +61,9 @@ pub(crate) fn append_history(path: &Path, results: &Results, passed: bool) -> Re
     let (manifest, study) = (&results.manifest, Study::new(std::slice::from_ref(results)));
     let dirty = if manifest.dirty { "-dirty" } else { "" };
     let mut cells = vec![
-        ("commit", manifest.commit.as_ref().map_or_else(String::new, |commit| csv::text(commit) + dirty)),
-        ("date", csv::text(&manifest.started)),
-        ("experiment", csv::text(&manifest.name)),
+        ("commit", manifest.commit.as_ref().map_or_else(String::new, |commit| inert(commit) + dirty)),
+        ("date", inert(&manifest.started)),
+        ("experiment", inert(&manifest.name)),
         ("verdict", if passed { "pass" } else { "fail" }.into()),
     ];
     cells.extend(GATED.map(|figure| (figure.column.key, csv::number(overall(&study, figure)))));

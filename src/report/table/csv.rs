@@ -1,6 +1,7 @@
 //! Tables as CSV in which no cell is a formula.
 
-use super::{Cell, Table, one_line};
+use super::{Cell, Table};
+use crate::cells::inert;
 
 pub(in crate::report) fn write(table: &Table) -> Vec<u8> {
     let series = || table.lines.iter().filter_map(|line| line.series.as_ref());
@@ -14,15 +15,15 @@ pub(in crate::report) fn write(table: &Table) -> Vec<u8> {
     }
     let mut records = vec![header];
     for line in &table.lines {
-        let mut record: Vec<String> = line.keys.iter().map(|key| text(key)).collect();
+        let mut record: Vec<String> = line.keys.iter().map(|key| inert(key)).collect();
         if let Some(series) = &line.series {
-            record.extend(with_learner.then(|| text(&series.learner)));
+            record.extend(with_learner.then(|| inert(&series.learner)));
             record.push(series.source().into());
         }
         for (column, cell) in std::iter::zip(&table.columns, &line.cells) {
             let (value, deviation) = match *cell {
                 Cell::Empty => (String::new(), None),
-                Cell::Text(ref words) => (text(words), None),
+                Cell::Text(ref words) => (inert(words), None),
                 Cell::Number { value, deviation } => (number(Some(value)), deviation),
             };
             record.push(value);
@@ -31,11 +32,6 @@ pub(in crate::report) fn write(table: &Table) -> Vec<u8> {
         records.push(record);
     }
     join(&records, b',')
-}
-
-pub(in crate::report) fn text(text: &str) -> String {
-    let line = one_line(text);
-    if line.starts_with(['=', '+', '-', '@']) { format!("'{line}") } else { line }
 }
 
 pub(in crate::report) fn number(value: Option<f64>) -> String {

@@ -1,7 +1,8 @@
 //! Tables as LaTeX floats, for `\input` in a document that loads `booktabs` and `adjustbox`.
 
+use super::Sheet;
 use super::sheet::Entry;
-use super::{Sheet, one_line};
+use crate::cells::one_line;
 
 pub(in crate::report) fn write(sheet: &Sheet, caption: &str, notes: &str, label: &str) -> String {
     let alignment: String = sheet.headings.iter().map(|heading| if heading.numeric { 'r' } else { 'l' }).collect();

@@ -161,9 +161,3 @@ impl Table {
         self.lines.iter().any(|line| line.series.as_ref().is_some_and(|series| series.published))
     }
 }
-
-/// `text` with each run of whitespace and control characters made one space.
-fn one_line(text: &str) -> String {
-    let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
-    words.collect::<Vec<_>>().join(" ")
-}

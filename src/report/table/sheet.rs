@@ -1,6 +1,7 @@
 //! A table laid out for reading: series side by side, numbers printed, empty columns dropped.
 
-use super::{Better, Cell, Column, Format, Line, Series, Table, one_line};
+use super::{Better, Cell, Column, Format, Line, Series, Table};
+use crate::cells::one_line;
 use crate::report::study::distinct;
 
 /// More learners than this get a row each, since side by side they would not fit a page.

@@ -2,8 +2,9 @@
 
 use comfy_table::{CellAlignment, presets};
 
+use super::Sheet;
 use super::sheet::{Entry, Heading};
-use super::{Sheet, one_line};
+use crate::cells::one_line;
 
 pub(in crate::report) fn terminal(sheet: &Sheet) -> String {
     let header = sheet.headings.iter().map(title).collect();

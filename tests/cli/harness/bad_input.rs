@@ -33,6 +33,15 @@ fn an_empty_or_missing_split_is_named() {
 }
 
 #[test]
+fn a_training_example_past_a_limit_is_named() {
+    let bench = Bench::new(SUMS);
+    bench.write("data/r0.jsonl", format!("\"1\"\n{:?}", "(".repeat(10_001)));
+    refused(&bench, &[], "r0.jsonl:2", "limit of 10000 brackets");
+    bench.write("data/r0.jsonl", format!("{:?}", "1".repeat(2 << 20)));
+    refused(&bench, &[], "r0.jsonl:1", "limit of 1 MiB");
+}
+
+#[test]
 fn a_filter_that_selects_nothing_is_an_error() {
     let bench = Bench::new(SUMS);
     refused(&bench, &["--grammar", "sum"], "--grammar", "did you mean `sums`");

@@ -60,6 +60,13 @@ fn the_query_budget_gives_a_scored_partial_run() {
 }
 
 #[test]
+fn a_budget_smaller_than_the_training_set_scores_the_empty_grammar() {
+    let bench = Bench::new(&format!("{SUMS}max_queries = 2"));
+    bench.run(&[]).success();
+    assert_eq!([bench.column("status"), bench.column("size"), bench.column("recall")], [["partial"], ["0"], ["0.0"]]);
+}
+
+#[test]
 fn ctrl_c_stores_the_partial_run_and_it_is_tried_again() {
     let script = format!("{WRITE_GRAMMAR}; [ -e pids ] || {{ {START_DAEMON}; sleep 100; }}");
     let bench = Bench::with_learners("runs = 2", &[("anytime", &script)]);

@@ -46,6 +46,17 @@ fn only_what_can_change_a_result_redoes_it() {
 }
 
 #[test]
+fn a_grammar_found_beside_the_oracle_is_part_of_it() {
+    let bench = counting("");
+    bench.edit("Sums.g4", "DIGIT: [0-9];", "");
+    bench.edit("Sums.g4", "grammar Sums;", "grammar Sums; import Digits;");
+    bench.write("Digits.g4", "lexer grammar Digits; DIGIT: [0-9];");
+    bench.run(&[]).success();
+    bench.edit("Digits.g4", "0-9", "0-8");
+    bench.run(&["--dry-run"]).success().stdout(contains("again (the oracle changed)"));
+}
+
+#[test]
 fn a_failed_or_damaged_run_is_tried_again() {
     let bench = Bench::with_learners("", &[("flaky", &format!("[ -e mended ] && {WRITE_GRAMMAR}"))]);
     bench.run(&[]).code(1);

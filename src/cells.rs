@@ -1,0 +1,13 @@
+//! Users' text in the cells of a table.
+
+/// `text` with each run of whitespace and control characters made one space.
+pub(crate) fn one_line(text: &str) -> String {
+    let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join(" ")
+}
+
+/// One line that no spreadsheet takes for a formula.
+pub(crate) fn inert(text: &str) -> String {
+    let line = one_line(text);
+    if line.starts_with(['=', '+', '-', '@']) { format!("'{line}") } else { line }
+}
