@@ -1,5 +1,7 @@
 //! The oracle at the level of token classes.
 
+use std::sync::Arc;
+
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -8,23 +10,36 @@ use super::lexicon::Lexicon;
 use crate::grammar::TokenId;
 use crate::oracle::teacher::{Stop, Teacher};
 
+#[derive(Clone)]
 pub(super) struct Judge<'a> {
     pub teacher: &'a Teacher<'a>,
     pub lexicon: &'a Lexicon,
     /// Valid whatever the oracle makes of their representatives, since it accepted their own text.
-    examples: FxHashSet<&'a [TokenId]>,
+    examples: Arc<FxHashSet<&'a [TokenId]>>,
+    /// By token: the text that stands for it.
+    words: Arc<[String]>,
 }
 
 impl<'a> Judge<'a> {
     pub fn new(teacher: &'a Teacher<'a>, lexicon: &'a Lexicon) -> Self {
-        Judge { teacher, lexicon, examples: lexicon.examples.iter().map(Vec::as_slice).collect() }
+        Judge {
+            teacher,
+            lexicon,
+            examples: Arc::new(lexicon.examples.iter().map(Vec::as_slice).collect()),
+            words: lexicon.representatives.as_slice().into(),
+        }
+    }
+
+    /// A judge for whom other members stand for the classes.
+    pub fn respelled(&self, words: Vec<String>) -> Self {
+        Judge { words: words.into(), ..self.clone() }
     }
 
     pub fn accepts(&self, tokens: &[TokenId]) -> Result<bool, Stop> {
         if self.examples.contains(tokens) {
             return Ok(true);
         }
-        self.lexicon.render(tokens).map_or(Ok(false), |text| self.teacher.accepts(&text))
+        self.lexicon.render(&self.words, tokens).map_or(Ok(false), |text| self.teacher.accepts(&text))
     }
 
     /// Asks about every sentence, spread over the cores.
@@ -34,7 +49,7 @@ impl<'a> Judge<'a> {
 
     /// Whether some text has these tokens. Where none has, what a grammar says of them is immaterial.
     pub fn can_spell(&self, tokens: &[TokenId]) -> bool {
-        self.lexicon.render(tokens).is_some()
+        self.lexicon.render(&self.words, tokens).is_some()
     }
 
     /// Whether the oracle rejects a text with these tokens, so that a grammar must not derive them.

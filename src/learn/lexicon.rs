@@ -22,11 +22,11 @@ impl Lexicon {
         self.grammar.tokens().len()
     }
 
-    /// The text that stands for `tokens`, or `None` if they would run together into other tokens.
-    pub fn render(&self, tokens: &[TokenId]) -> Option<String> {
+    /// The text of `tokens` when each class is spelled as in `words`, or `None` if they would run together into other tokens.
+    pub fn render(&self, words: &[String], tokens: &[TokenId]) -> Option<String> {
         let lexer = self.grammar.lexer();
         let separator = lexer.separator();
-        let words: Vec<&str> = tokens.iter().map(|token| self.representatives[token.index()].as_str()).collect();
+        let words: Vec<&str> = tokens.iter().map(|token| words[token.index()].as_str()).collect();
         let text = words.join(separator);
         lexer.lex(&text).is_ok_and(|lexemes| token_ids(&lexemes) == tokens).then_some(text)
     }

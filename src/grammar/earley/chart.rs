@@ -51,7 +51,7 @@ pub(super) struct Chart {
 struct Seen {
     generation: u64,
     first_origin: Vec<(u64, u32)>,
-    other_origins: FxHashSet<(u32, u32)>,
+    other_origins: FxHashSet<u64>,
 }
 
 impl Seen {
@@ -73,7 +73,7 @@ impl Seen {
             *first = (self.generation, origin);
             return true;
         }
-        first.1 != origin && self.other_origins.insert((key, origin))
+        first.1 != origin && self.other_origins.insert(u64::from(key) << 32 | u64::from(origin))
     }
 }
 

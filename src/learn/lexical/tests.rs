@@ -53,7 +53,10 @@ fn learn(oracle: &dyn Oracle, examples: &[&str], probe: bool) -> Lexicon {
     let (speller, mut rng) = (Speller::new(&lexicon.grammar), Pcg64::seed_from_u64(7));
     for (original, tokens) in examples.iter().zip(&lexicon.examples) {
         let respelled = (0..20).map(|_| speller.spell(tokens, &mut rng).unwrap());
-        for text in [original.to_string(), lexicon.render(tokens).unwrap()].into_iter().chain(respelled) {
+        for text in [original.to_string(), lexicon.render(&lexicon.representatives, tokens).unwrap()]
+            .into_iter()
+            .chain(respelled)
+        {
             assert_eq!(judge.accepts(&text), Ok(true), "{text:?} from {original:?}");
         }
     }
@@ -180,7 +183,7 @@ fn names_that_must_differ_leave_the_examples_valid() {
         words.iter().enumerate().all(is_fine)
     };
     let (lexicon, ..) = run(&oracle, &["a bb cc", "dd a", "ee", "ff"], true, Budget::default());
-    assert!(lexicon.examples.iter().all(|example| oracle(&lexicon.render(example).unwrap())));
+    assert!(lexicon.examples.iter().all(|example| oracle(&lexicon.render(&lexicon.representatives, example).unwrap())));
 }
 
 #[test]

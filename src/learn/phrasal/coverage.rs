@@ -33,15 +33,13 @@ impl<'a> Coverage<'a> {
         self.next_rebuild = usize::MAX;
     }
 
-    /// Grows the model until it parses every training example. Returns whether it had to.
-    pub fn cover(&mut self, grower: &mut Grower) -> Result<bool, Stop> {
+    /// Grows the model until it parses every training example.
+    pub fn cover(&mut self, grower: &mut Grower) -> Result<(), Stop> {
         let examples = &grower.matrix.judge.lexicon.examples;
-        let mut grew = false;
         'afresh: loop {
             let parser = parser_of(grower);
             let mut unparsed: Vec<&Sentence> = examples.par_iter().filter(|example| !parser.accepts(example)).collect();
             unparsed.sort_by_key(|example| example.len());
-            grew |= !unparsed.is_empty();
             for (done, example) in unparsed.iter().enumerate() {
                 self.monitor.grammar_changed(examples.len() - unparsed.len() + done, grower.model.reachable().0.len());
                 if !self.cover_example(grower, example, self.next_rebuild)? {
@@ -51,7 +49,7 @@ impl<'a> Coverage<'a> {
                 }
             }
             self.monitor.grammar_changed(examples.len(), grower.model.reachable().0.len());
-            return Ok(grew);
+            return Ok(());
         }
     }
 
@@ -61,14 +59,17 @@ impl<'a> Coverage<'a> {
         grower.start_again()?;
         let mut examples = grower.knowledge.examples.clone();
         examples.sort_by_key(Vec::len);
-        if let Err(stop) =
-            examples.iter().try_for_each(|example| self.cover_example(grower, example, usize::MAX).map(drop))
-        {
+        if let Err(stop) = self.cover_each(grower, &examples) {
             grower.model = grower.knowledge.earlier.take().unwrap_or_else(Model::new);
             return Err(stop);
         }
         self.monitor.enter("rules");
         grower.matrix.complete(&mut grower.model)
+    }
+
+    /// Grows the model until it parses each of some valid `sentences`.
+    pub fn cover_each(&self, grower: &mut Grower, sentences: &[Sentence]) -> Result<(), Stop> {
+        sentences.iter().try_for_each(|sentence| self.cover_example(grower, sentence, usize::MAX).map(drop))
     }
 
     /// Returns `false` if it stopped short because there are `limit` small examples.

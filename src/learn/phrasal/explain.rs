@@ -250,6 +250,11 @@ impl Explainer<'_> {
             {
                 None
             }
+            OpeningKind::Anchor(_, position)
+                if !self.is_inner(opening) && (is_slot(position.checked_sub(1)) || is_slot(Some(position + 1))) =>
+            {
+                None
+            }
             OpeningKind::Anchor(_, position) => match parts[position] {
                 Part::Anchor(anchor) if self.matrix.judge.lexicon.brackets.is_bracket(anchor) => None,
                 // This only adds to the anchor, which a gap does as well unless the anchor is an operand.
@@ -260,12 +265,13 @@ impl Explainer<'_> {
                     (was_a_rule(opening.span.end - 1) && self.is_inner(opening)).then_some(1)
                 }
                 Part::Anchor(anchor)
-                    if self.knowledge.replaces_elsewhere(
-                        self.matrix,
-                        anchor,
-                        tokens,
-                        &self.place.context_of(&opening.span),
-                    )? =>
+                    if self.matrix.is_small_language()
+                        && self.knowledge.replaces_elsewhere(
+                            self.matrix,
+                            anchor,
+                            tokens,
+                            &self.place.context_of(&opening.span),
+                        )? =>
                 {
                     Some(1)
                 }

@@ -131,8 +131,30 @@ impl<'a> Grower<'a> {
         (self.model[rule].offered, self.model[rule].enclosure) =
             (self.model[host].open && !(self.is_repaired && self.repeats_a_rule(rule)), enclosure);
         self.model[host].decide(rule, true);
+        if matches!(place.tokens[..], [left, right] if left == right && self.matrix.judge.lexicon.atoms.iter().skip(1).any(|&atom| atom == left))
+        {
+            self.keep_to_literals(rule)?;
+        }
         self.matrix.extend(&mut self.model, first_slot, first_rule)?;
         children.iter().try_for_each(|(slot, child)| self.cover(*slot, child))
+    }
+
+    /// Two literals side by side, where names cannot be, are a run of literals. Left open, the slots
+    /// of their rule would take every operator with its operand.
+    fn keep_to_literals(&mut self, rule: RuleId) -> Result<(), Stop> {
+        let slots: Vec<SlotId> = self.model[rule].slots().collect();
+        let literals: Vec<RuleId> = self
+            .model
+            .rule_ids()
+            .filter(|&other| {
+                self.model[other].parts.len() == 1 && self.model[other].instance[..] == self.model[rule].instance[1..]
+            })
+            .collect();
+        let cells = slots.iter().flat_map(|&slot| literals.iter().map(move |&literal| (slot, literal)));
+        self.matrix
+            .settle(&mut self.model, &cells.chain(slots.first().map(|&left| (left, rule))).collect::<Vec<_>>())?;
+        slots.into_iter().for_each(|slot| self.model[slot].open = false);
+        Ok(())
     }
 
     fn repeats_a_rule(&self, rule: RuleId) -> bool {

@@ -23,8 +23,6 @@ use grower::Grower;
 
 /// Rebuilds after the last example, each with more hindsight than the one before.
 const FINAL_REBUILDS: usize = 2;
-/// How often repair may cost a training example, which then needs a new rule.
-const LOSSY_REPAIRS: usize = 20;
 
 /// Valid tokens in their context.
 struct Place {
@@ -88,14 +86,16 @@ fn grow(grower: &mut Grower, coverage: &mut Coverage, settings: Settings, monito
 fn repair_and_cover(grower: &mut Grower, coverage: &mut Coverage, seed: u64, monitor: &Monitor) -> Result<(), Stop> {
     coverage.stop_rebuilding();
     (grower.knowledge.earlier, grower.is_repaired) = (None, true);
-    let mut repairer = Repairer::new(grower.matrix.judge, seed);
-    for round in 0.. {
-        monitor.enter("repair");
-        if repairer.repair(&mut grower.model, &grower.matrix, round < LOSSY_REPAIRS, monitor)? {
-            break;
+    monitor.enter("repair");
+    let mut repairer = Repairer::new(grower.matrix.judge, &grower.model, seed);
+    loop {
+        let mut lost = repairer.repair(&mut grower.model, &grower.matrix, monitor)?;
+        if lost.is_empty() {
+            return coverage.cover(grower);
         }
-        coverage.cover(grower)?;
+        lost.sort_by_key(Vec::len);
+        coverage.cover_each(grower, &lost)?;
         grower.matrix.complete(&mut grower.model)?;
+        monitor.enter("repair");
     }
-    Ok(())
 }

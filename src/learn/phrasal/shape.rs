@@ -93,7 +93,9 @@ impl Shaper<'_> {
         let inner: Vec<usize> = cuts.iter().copied().filter(|&cut| start < cut && cut < end).collect();
         let own = &self.place.tokens[start..end];
         let is_forced = |side: End| candidate.substitutes.iter().all(|probe| side(probe) == side(own));
-        (!candidate.nests && inner.iter().any(|&cut| spans.contains(&(start..cut)) && spans.contains(&(cut..end))))
+        (!candidate.nests
+            && !(self.is_atom(&(start..start + 1)) && self.is_atom(&(start + 1..end)))
+            && inner.iter().any(|&cut| spans.contains(&(start..cut)) && spans.contains(&(cut..end))))
             || (inner.last().is_some_and(|&cut| spans.contains(&(start..cut)))
                 && is_forced(<[_]>::last)
                 && !self.is_atom(&(end - 1..end)))

@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::corpus::Tolerance;
+use super::corpus::Rank;
 use super::shrink::Fault;
 use super::term::Term;
 use super::workshop::Workshop;
@@ -10,9 +10,12 @@ use crate::grammar::TokenId;
 use crate::learn::slots::{Context, Model, Part, RuleId, SlotId};
 use crate::oracle::teacher::Stop;
 
-impl Workshop<'_> {
+/// Another derivation is seldom found for every use of a copy that has more.
+const MAX_USES_OF_AN_IDLE_COPY: usize = 50;
+
+impl Workshop<'_, '_> {
     /// Replaces the fault's rule, where the fault is rejected, by a copy for each child that takes part.
-    pub fn specialise(&mut self, fault: &Fault, tolerance: Tolerance) -> Result<bool, Stop> {
+    pub fn specialise(&mut self, fault: &Fault, protected: Rank) -> Result<bool, Stop> {
         let (rule, tokens) = (fault.term.rule, fault.term.tokens(self.model));
         let (model, copies) = self.with_copies(fault)?;
         let mut own_slots: Vec<SlotId> =
@@ -31,12 +34,31 @@ impl Workshop<'_> {
             let reused: Vec<RuleId> =
                 copies.iter().map(|&copy| self.like_copy(&model, rule, copy, &tokens).unwrap_or(copy)).collect();
             for replacements in [&reused, &copies].into_iter().skip(usize::from(reused == copies)) {
-                if self.adopt(self.draft(replaced(model.clone(), &hosts, replacements)), Tolerance::Nothing)? {
+                if self.adopt(self.draft(replaced(model.clone(), &hosts, replacements)), Rank::Pledge)? {
                     return Ok(true);
                 }
             }
         }
-        self.adopt(self.draft(replaced(model, &[fault.slot], &copies)), tolerance)
+        self.adopt(self.draft(replaced(model, &[fault.slot], &copies)), protected)
+    }
+
+    /// Removes the copies that no program and no swap needs. They only derive oddities, and are most of the size.
+    pub fn remove_idle_copies(&mut self) -> Result<(), Stop> {
+        self.corpus.forget_pledges();
+        let uses = self.corpus.uses(self.model);
+        let mut copies = self.model.reachable().0;
+        copies.retain(|&rule| self.model[rule].family != rule && uses[rule.0] <= MAX_USES_OF_AN_IDLE_COPY);
+        copies.sort_by_key(|rule| uses[rule.0]);
+        let (unused, rare) = copies.split_at(copies.partition_point(|rule| uses[rule.0] == 0));
+        for rules in std::iter::once(unused).chain(rare.chunks(1)) {
+            self.judge.teacher.check_clock()?;
+            let edges: Vec<_> = rules
+                .iter()
+                .flat_map(|&rule| self.model.hosts(rule).into_iter().map(move |host| (host, rule)))
+                .collect();
+            self.adopt(self.draft_without(&edges), Rank::Swap)?;
+        }
+        Ok(())
     }
 
     /// The model with a copy of the fault's rule for each child that takes part, narrowed at that child.

@@ -1,8 +1,9 @@
 //! What repair must not lose, with derivations that are kept up to date as the model changes. Only
 //! the surroundings of a step that is no longer allowed are parsed again.
 //!
-//! Besides the training programs it holds *pledges*: sentences whose other derivation was the
-//! reason that a membership could go. Without them that derivation could be the next to go.
+//! Besides the training programs it holds natural swaps, which stand in for the programs that were
+//! not seen, and pledges: sentences whose other derivation was the reason that a membership could
+//! go. Neither kind costs a query until it stands in the way of a change.
 
 use rand::Rng;
 use rayon::prelude::*;
@@ -23,6 +24,8 @@ const REPARSE_ENCLOSURES: usize = 2;
 pub(super) struct Corpus<'a> {
     judge: &'a Judge<'a>,
     entries: Vec<Entry>,
+    /// The programs that no longer parse.
+    lost: Vec<Sentence>,
     /// By family: what its rules really derive in the programs.
     excerpts: FxHashMap<RuleId, Vec<&'a [TokenId]>>,
 }
@@ -30,32 +33,28 @@ pub(super) struct Corpus<'a> {
 struct Entry {
     tokens: Sentence,
     nodes: Vec<Node>,
-    is_program: bool,
+    rank: Rank,
 }
 
-/// What a change may cost.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Tolerance {
+/// How much an entry matters. A change is allowed to cost the entries below some rank.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Rank {
+    Pledge,
+    Swap,
+    Program,
+    /// Above every entry.
     Nothing,
-    Pledges,
-    Programs,
 }
 
 /// New derivations for some entries; `None` for one that no longer parses.
 pub(super) struct Update {
     entries: Vec<(usize, Option<Vec<Node>>)>,
-    /// The memberships that something beyond the tolerance cannot do without.
+    /// The memberships that a protected entry cannot do without.
     pub missed: FxHashSet<Edge>,
 }
 
 impl<'a> Corpus<'a> {
-    pub fn new(
-        judge: &'a Judge<'a>,
-        pledges: Vec<Sentence>,
-        model: &Model,
-        parser: &SlotParser,
-        rng: &mut impl Rng,
-    ) -> Self {
+    pub fn new(judge: &'a Judge<'a>, model: &Model, parser: &SlotParser, rng: &mut impl Rng) -> Self {
         let examples = &judge.lexicon.examples;
         let programs: Vec<_> =
             examples.par_iter().filter_map(|tokens| Some((tokens, parser.derive_sentence(model, tokens)?))).collect();
@@ -78,27 +77,42 @@ impl<'a> Corpus<'a> {
         }
         let entries = programs
             .into_iter()
-            .map(|(tokens, nodes)| Entry { tokens: tokens.clone(), nodes, is_program: true })
+            .map(|(tokens, nodes)| Entry { tokens: tokens.clone(), nodes, rank: Rank::Program })
             .collect();
-        let mut corpus = Corpus { judge, entries, excerpts };
-        corpus.pledge(pledges, model, parser);
-        corpus
+        Corpus { judge, entries, lost: Vec::new(), excerpts }
     }
 
-    /// Keeps those of `sentences` that parse from being lost, if they turn out to be valid.
-    pub fn pledge(&mut self, sentences: Vec<Sentence>, model: &Model, parser: &SlotParser) {
-        let entry = |tokens: Sentence| {
-            Some(Entry { nodes: parser.derive_sentence(model, &tokens)?, tokens, is_program: false })
-        };
+    /// Adds those of `sentences` that parse.
+    pub fn add(&mut self, sentences: Vec<Sentence>, rank: Rank, model: &Model, parser: &SlotParser) {
+        let entry = |tokens: Sentence| Some(Entry { nodes: parser.derive_sentence(model, &tokens)?, tokens, rank });
         self.entries.par_extend(sentences.into_par_iter().filter_map(entry));
     }
 
-    pub fn into_pledges(self) -> Vec<Sentence> {
-        self.entries.into_iter().filter(|entry| !entry.is_program).map(|entry| entry.tokens).collect()
+    pub fn lost_programs(&self) -> usize {
+        self.lost.len()
+    }
+
+    pub fn take_lost(&mut self) -> Vec<Sentence> {
+        std::mem::take(&mut self.lost)
     }
 
     pub fn programs(&self) -> impl Iterator<Item = (&Sentence, &[Node])> {
-        self.entries.iter().take_while(|entry| entry.is_program).map(|entry| (&entry.tokens, &entry.nodes[..]))
+        self.entries.iter().filter(|entry| entry.rank == Rank::Program).map(|entry| (&entry.tokens, &entry.nodes[..]))
+    }
+
+    /// By rule: how often the programs and swaps use it.
+    pub fn uses(&self, model: &Model) -> Vec<usize> {
+        let mut uses = vec![0; model.rules.len()];
+        self.entries
+            .iter()
+            .filter(|entry| entry.rank > Rank::Pledge)
+            .flat_map(|entry| &entry.nodes)
+            .for_each(|node| uses[node.rule.0] += 1);
+        uses
+    }
+
+    pub fn forget_pledges(&mut self) {
+        self.entries.retain(|entry| entry.rank > Rank::Pledge);
     }
 
     pub fn excerpts(&self, family: RuleId) -> &[&'a [TokenId]] {
@@ -106,13 +120,7 @@ impl<'a> Corpus<'a> {
     }
 
     /// What a change to `model` does to the corpus. Unless `thorough`, it stops at the first miss.
-    pub fn reparse(
-        &self,
-        model: &Model,
-        parser: &SlotParser,
-        tolerance: Tolerance,
-        thorough: bool,
-    ) -> Result<Update, Stop> {
+    pub fn reparse(&self, model: &Model, parser: &SlotParser, protected: Rank, thorough: bool) -> Result<Update, Stop> {
         let mut update = Update { entries: Vec::new(), missed: FxHashSet::default() };
         let mut derived = FxHashMap::default();
         let is_broken = |node: &Node| !model[node.slot].has(node.rule);
@@ -136,12 +144,7 @@ impl<'a> Corpus<'a> {
                     continue;
                 }
                 (at, whole) = (broken + 1, false);
-                let matters = match tolerance {
-                    Tolerance::Nothing => update.missed.contains(&edge) || self.judge.accepts(&entry.tokens)?,
-                    Tolerance::Pledges => entry.is_program,
-                    Tolerance::Programs => false,
-                };
-                if !matters {
+                if entry.rank < protected || !(update.missed.contains(&edge) || self.judge.accepts(&entry.tokens)?) {
                     break;
                 }
                 update.missed.insert(edge);
@@ -159,7 +162,9 @@ impl<'a> Corpus<'a> {
         for (index, nodes) in update.entries {
             self.entries[index].nodes = nodes.unwrap_or_default();
         }
-        self.entries.retain(|entry| !entry.nodes.is_empty());
+        let gone =
+            self.entries.extract_if(.., |entry| entry.nodes.is_empty()).filter(|entry| entry.rank == Rank::Program);
+        self.lost.extend(gone.map(|entry| entry.tokens));
     }
 }
 

@@ -5,14 +5,22 @@
 //! every later fault needs a copy. The false one shows in tight places, which take `b - c` and not
 //! the whole. Only places that the outer rule cannot itself regroup with count as evidence.
 
+use rayon::prelude::*;
+
+use super::Edge;
+use super::corpus::Rank;
 use super::shrink::plain_members;
 use super::term::Term;
 use super::workshop::Workshop;
+use crate::learn::judge::Judge;
 use crate::learn::slots::{Context, Model, Part, Rule, RuleId, SlotId};
 use crate::oracle::teacher::Stop;
 
-/// How many of a rule's tightest places are asked.
-const PLACES: usize = 10;
+/// How many places are asked about each grouping before any fault is known.
+const PLACES_IN_ADVANCE: usize = 3;
+
+/// How many are looked at, with those that hold the rule only by accident.
+const MAX_PLACES: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Side {
@@ -37,39 +45,102 @@ pub(super) fn regrouping_side(model: &Model, owner: RuleId, slot: SlotId, member
     [Side::Left, Side::Right].into_iter().find(regroups)
 }
 
-impl Workshop<'_> {
-    /// Places that reject `owner` with `child` at its `side`, and accept it with a closed child there.
-    /// Each is given as the child's context.
-    pub fn evidence_against(&self, owner: RuleId, side: Side, child: &Term) -> Result<Vec<Context>, Stop> {
-        let (model, judge) = (&*self.model, self.matrix.judge);
-        let Some(slot) = side.slot_of(&model[owner]) else { return Ok(Vec::new()) };
-        let index = if side == Side::Left { 0 } else { model[owner].slots().count() - 1 };
-        let exposed: Vec<SlotId> = model.rules.iter().filter_map(|rule| side.opposite().slot_of(rule)).collect();
-        let family = model[owner].family;
-        let mut hosts = model.reachable().1;
-        hosts.retain(|host| {
-            model[*host].open
-                && !exposed.contains(host)
-                && model[*host].rules().any(|rule| model[rule].family == family)
-        });
-        hosts.sort_by_key(|&host| {
-            (model[host].original.is_some(), model[host].has(child.rule), model[host].members.count_ones(..))
-        });
+/// The slots that hold `owner` and that it cannot regroup with at its `side`, the tightest first.
+pub(super) fn places(model: &Model, owner: RuleId, side: Side) -> Vec<SlotId> {
+    let exposed: Vec<SlotId> = model.rules.iter().filter_map(|rule| side.opposite().slot_of(rule)).collect();
+    let holds_owner = |host: &SlotId| model[*host].rules().any(|rule| model[rule].family == model[owner].family);
+    let mut hosts = model.reachable().1;
+    hosts.retain(|host| model[*host].open && holds_owner(host) && !exposed.contains(host));
+    hosts.sort_by_key(|&host| (model[host].original.is_some(), model[host].members.count_ones(..)));
+    hosts
+}
 
-        let (tokens, plain) = (child.tokens(model), plain_members(model, slot));
-        let mut evidence = Vec::new();
-        'hosts: for &host in hosts.iter().take(PLACES) {
-            let context = Term::instance(model, owner).context_of(model, &model[host].witness, index);
-            if !judge.refutes(&context.fill(&tokens))? {
-                continue;
+/// Those of the first `count` `places` that reject `owner` with `child` at its `side`, and accept it
+/// with a closed child there. Each is given as the child's context.
+pub(super) fn evidence_against(
+    model: &Model,
+    judge: &Judge,
+    owner: RuleId,
+    side: Side,
+    child: &Term,
+    places: &[SlotId],
+    count: usize,
+) -> Result<Vec<Context>, Stop> {
+    let Some(slot) = side.slot_of(&model[owner]) else { return Ok(Vec::new()) };
+    let index = if side == Side::Left { 0 } else { model[owner].slots().count() - 1 };
+    let (tokens, plain) = (child.tokens(model), plain_members(model, slot));
+    let mut places = places.to_vec();
+    places.sort_by_key(|&host| (model[host].original.is_some(), model[host].has(child.rule)));
+    let (mut evidence, mut asked) = (Vec::new(), 0);
+    'places: for host in places.into_iter().take(MAX_PLACES) {
+        let context = Term::instance(model, owner).context_of(model, &model[host].witness, index);
+        for phrase in plain.iter().map(|&rule| &model[rule].instance).chain([&model[slot].filler]) {
+            if judge.refutes(&context.fill(phrase))? {
+                continue 'places;
             }
-            for phrase in plain.iter().map(|&rule| &model[rule].instance).chain([&model[slot].filler]) {
-                if judge.refutes(&context.fill(phrase))? {
-                    continue 'hosts;
-                }
-            }
+        }
+        if judge.refutes(&context.fill(&tokens))? {
             evidence.push(context);
         }
-        Ok(evidence)
+        asked += 1;
+        if asked == count {
+            break;
+        }
+    }
+    Ok(evidence)
+}
+
+/// Whether `member` beside the other half of `□ □` only repeats a rule, as `□ ,` does `□ , □`.
+fn spells_an_infix_rule(model: &Model, owner: RuleId, side: Side, member: RuleId) -> bool {
+    let operator = match (&model[owner].parts[..], side, &model[member].parts[..]) {
+        ([Part::Slot(_), Part::Slot(_)], Side::Left, [Part::Slot(_), operator]) => operator,
+        ([Part::Slot(_), Part::Slot(_)], Side::Right, [operator, Part::Slot(_)]) => operator,
+        _ => return false,
+    };
+    model.rules.iter().any(|rule| matches!(&rule.parts[..], [Part::Slot(_), infix, Part::Slot(_)] if infix == operator))
+}
+
+impl Workshop<'_, '_> {
+    /// Removes the false groupings that the programs can do without, before copies inherit them.
+    pub fn settle_groupings(&mut self) -> Result<(), Stop> {
+        let (model, judge) = (&*self.model, &self.judge);
+        let ends: Vec<_> =
+            model.reachable().0.into_iter().flat_map(|owner| [(owner, Side::Left), (owner, Side::Right)]).collect();
+        let false_at = |&(owner, side): &(RuleId, Side)| {
+            let Some(slot) = side.slot_of(&model[owner]).filter(|&slot| model[slot].open) else {
+                return Ok(Vec::new());
+            };
+            let (places, mut edges) = (places(model, owner, side), Vec::new());
+            edges.extend(
+                model[slot]
+                    .rules()
+                    .filter(|&member| spells_an_infix_rule(model, owner, side, member))
+                    .map(|member| (slot, member)),
+            );
+            for member in model[slot].rules().filter(|&member| side.opposite().slot_of(&model[member]).is_some()) {
+                let lacking: Vec<SlotId> = places.iter().copied().filter(|&host| !model[host].has(member)).collect();
+                let evidence = evidence_against(
+                    model,
+                    judge,
+                    owner,
+                    side,
+                    &Term::instance(model, member),
+                    &lacking,
+                    PLACES_IN_ADVANCE,
+                )?;
+                edges.extend((!evidence.is_empty()).then_some((slot, member)));
+            }
+            Ok(edges)
+        };
+        let mut edges: Vec<Edge> = ends.par_iter().map(false_at).collect::<Result<Vec<_>, Stop>>()?.concat();
+        loop {
+            let draft = self.draft_without(&edges);
+            let update = self.corpus.reparse(&draft.model, &draft.parser, Rank::Swap, true)?;
+            if update.missed.is_empty() {
+                self.commit(draft, update);
+                return Ok(());
+            }
+            edges.retain(|edge| !update.missed.contains(edge));
+        }
     }
 }

@@ -5,9 +5,10 @@ use rand::seq::{IndexedRandom, IteratorRandom};
 
 use super::term::Term;
 use super::workshop::Workshop;
-use crate::grammar::Rules;
-use crate::grammar::sampler::Deriver;
+use crate::grammar::sampler::{Deriver, Speller};
+use crate::grammar::{Rules, TokenId};
 use crate::learn::Sentence;
+use crate::learn::judge::Judge;
 use crate::learn::slots::{Model, SlotId};
 
 const MAX_GRAFT_LENGTH: usize = 150;
@@ -50,4 +51,15 @@ pub(super) fn grafts(workshop: &Workshop, count: usize, rng: &mut impl Rng) -> V
 pub(super) fn programs(rules: &Rules, count: usize, rng: &mut impl Rng) -> Vec<Sentence> {
     let deriver = Deriver::new(rules);
     (0..count).filter_map(|_| Some(deriver.derive(rng)?.1)).collect()
+}
+
+/// A judge for whom a random member stands for each class of keywords or operators.
+pub(super) fn respelled<'a>(judge: &Judge<'a>, rng: &mut impl Rng) -> Judge<'a> {
+    let lexicon = judge.lexicon;
+    let speller = Speller::new(&lexicon.grammar);
+    let word = |(representative, token): (&String, u32)| {
+        let other = (!lexicon.atoms.contains(&TokenId(token))).then(|| speller.spell(&[TokenId(token)], rng));
+        other.flatten().unwrap_or_else(|| representative.clone())
+    };
+    judge.respelled(lexicon.representatives.iter().zip(0..).map(word).collect())
 }

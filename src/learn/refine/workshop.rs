@@ -1,24 +1,24 @@
 //! A model under repair. Every change is tried on a draft first, and judged by what it would lose.
 
-use rand::Rng;
 use rayon::prelude::*;
 
 use super::Edge;
-use super::corpus::{Corpus, Tolerance, Update};
+use super::corpus::{Corpus, Rank, Update};
 use crate::learn::Sentence;
-use crate::learn::slots::{Matrix, Model, SlotId, SlotParser};
+use crate::learn::judge::Judge;
+use crate::learn::slots::{Matrix, Model, SlotParser};
 use crate::oracle::teacher::Stop;
 
 /// With fewer real phrases than this, a rule's instance counts as one.
 const ENOUGH_EXCERPTS: usize = 3;
 
-pub(super) struct Workshop<'a> {
-    pub model: &'a mut Model,
+pub(super) struct Workshop<'w, 'a> {
+    pub model: &'w mut Model,
     pub parser: SlotParser,
-    pub corpus: Corpus<'a>,
-    pub matrix: &'a Matrix<'a>,
-    /// Groupings that were forced out. One that comes back is real, and is not forced out again.
-    pub forced: Vec<(SlotId, Sentence)>,
+    pub matrix: &'w Matrix<'a>,
+    /// The matrix's judge, or one that spells some classes another way.
+    pub judge: Judge<'a>,
+    pub corpus: &'w mut Corpus<'a>,
 }
 
 pub(super) struct Draft {
@@ -26,19 +26,7 @@ pub(super) struct Draft {
     pub parser: SlotParser,
 }
 
-impl<'a> Workshop<'a> {
-    pub fn new(model: &'a mut Model, matrix: &'a Matrix<'a>, pledges: Vec<Sentence>, rng: &mut impl Rng) -> Self {
-        let lexicon = matrix.judge.lexicon;
-        let parser = SlotParser::new(model, lexicon.token_count());
-        Workshop {
-            corpus: Corpus::new(matrix.judge, pledges, model, &parser, rng),
-            model,
-            parser,
-            matrix,
-            forced: Vec::new(),
-        }
-    }
-
+impl Workshop<'_, '_> {
     pub fn draft(&self, model: Model) -> Draft {
         Draft { parser: SlotParser::new(&model, self.matrix.judge.lexicon.token_count()), model }
     }
@@ -49,9 +37,9 @@ impl<'a> Workshop<'a> {
         self.draft(model)
     }
 
-    /// Takes on `draft` if it costs no more than is tolerated.
-    pub fn adopt(&mut self, draft: Draft, tolerance: Tolerance) -> Result<bool, Stop> {
-        let update = self.corpus.reparse(&draft.model, &draft.parser, tolerance, false)?;
+    /// Takes on `draft` if it costs nothing of the `protected` rank or above.
+    pub fn adopt(&mut self, draft: Draft, protected: Rank) -> Result<bool, Stop> {
+        let update = self.corpus.reparse(&draft.model, &draft.parser, protected, false)?;
         let adopted = update.missed.is_empty();
         if adopted {
             self.commit(draft, update);
@@ -59,15 +47,15 @@ impl<'a> Workshop<'a> {
         Ok(adopted)
     }
 
-    fn commit(&mut self, draft: Draft, update: Update) {
+    pub fn commit(&mut self, draft: Draft, update: Update) {
         self.corpus.apply(update);
         (*self.model, self.parser) = (draft.model, draft.parser);
     }
 
-    /// Removes `edge` if nothing that a program might well hold depends on it.
+    /// Removes `edge` if nothing protected depends on it.
     pub fn remove_if_harmless(&mut self, edge: Edge) -> Result<bool, Stop> {
         let draft = self.draft_without(&[edge]);
-        let removed = !self.loses(&draft, edge)? && self.adopt(draft, Tolerance::Nothing)?;
+        let removed = !self.loses(&draft, edge)? && self.adopt(draft, Rank::Pledge)?;
         if removed {
             self.pledge(&[edge]);
         }
@@ -78,10 +66,10 @@ impl<'a> Workshop<'a> {
     pub fn remove_harmless(&mut self, mut edges: Vec<Edge>) -> Result<(), Stop> {
         while !edges.is_empty() {
             let draft = self.draft_without(&edges);
-            let mut needed: Vec<bool> =
-                edges.par_iter().map(|&edge| self.loses(&draft, edge)).collect::<Result<_, _>>()?;
+            let is_needed = |&edge: &Edge| self.loses(&draft, edge);
+            let mut needed: Vec<bool> = edges.par_iter().map(is_needed).collect::<Result<_, Stop>>()?;
             if !needed.contains(&true) {
-                let update = self.corpus.reparse(&draft.model, &draft.parser, Tolerance::Nothing, true)?;
+                let update = self.corpus.reparse(&draft.model, &draft.parser, Rank::Pledge, true)?;
                 if update.missed.is_empty() {
                     self.commit(draft, update);
                     self.pledge(&edges);
@@ -95,12 +83,12 @@ impl<'a> Workshop<'a> {
         Ok(())
     }
 
-    /// Whether `draft` loses a valid, natural sentence that uses `edge`.
-    pub fn loses(&self, draft: &Draft, edge: Edge) -> Result<bool, Stop> {
+    /// Whether `draft` loses a valid sentence that has a real phrase at `edge`.
+    fn loses(&self, draft: &Draft, edge: Edge) -> Result<bool, Stop> {
         for sentence in
             self.natural_uses(edge).filter(|sentence| !draft.parser.accepts(sentence) && self.parser.accepts(sentence))
         {
-            if self.matrix.judge.accepts(&sentence)? {
+            if self.judge.accepts(&sentence)? {
                 return Ok(true);
             }
         }
@@ -109,7 +97,7 @@ impl<'a> Workshop<'a> {
 
     fn pledge(&mut self, removed: &[Edge]) {
         let sentences = removed.iter().flat_map(|&edge| self.natural_uses(edge)).collect();
-        self.corpus.pledge(sentences, self.model, &self.parser);
+        self.corpus.add(sentences, Rank::Pledge, self.model, &self.parser);
     }
 
     /// Real phrases of the rule in the slot's most telling witness.
