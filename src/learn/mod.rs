@@ -13,6 +13,8 @@ mod pipeline;
 mod refine;
 mod settings;
 mod slots;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use monitor::Progress;
 pub(crate) use pipeline::{Inference, InferenceError, infer};

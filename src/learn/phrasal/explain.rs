@@ -23,7 +23,7 @@ const BLIND_PHRASE_TRIALS: usize = 3;
 const MAX_PHRASES: usize = 3;
 /// A rule that is no phrase must be this many parts shorter than the phrase's rule.
 const MIN_SAVING_IN_A_SLOT: usize = 3;
-/// The same, in a slot at an end of its rule, where accidents are common.
+/// The same, in a slot at an end of its rule, where a large language has many accidents.
 const MIN_SAVING_AT_AN_END: usize = 5;
 /// The same, if an old rule must get a new slot for it.
 const MIN_SAVING_FOR_A_NEW_SLOT: usize = 4;
@@ -205,8 +205,7 @@ impl Explainer<'_> {
         };
         let home = Place { context: enclosure.clone().unwrap_or(whole.context), tokens: whole.tokens };
         let probes = self.knowledge.probes(self.model, host.filter(|_| enclosure.is_none()));
-        let slots = Shaper { matrix: self.matrix, probes: &probes, place: &home, is_known: &is_known }
-            .slots(&(0..span.len()))?;
+        let slots = Shaper { matrix: self.matrix, probes: &probes, place: &home, is_known: &is_known }.slots()?;
         let slots: Vec<_> = slots.iter().map(part).collect();
         let is_derived = |slot: &&Range<usize>| slot.len() == 1 || self.chart.rules_of(slot).next().is_some();
         let cost = span.len() + slots.len() - slots.iter().filter(is_derived).map(Range::len).sum::<usize>()
@@ -230,7 +229,11 @@ impl Explainer<'_> {
         Ok(match opening.kind {
             OpeningKind::Slot(slot) => {
                 let rest = parts.split(|&part| part == Part::Slot(slot)).nth(1).unwrap_or_default();
-                let min_saving = if self.is_inner(opening) { MIN_SAVING_IN_A_SLOT } else { MIN_SAVING_AT_AN_END };
+                let min_saving = if self.is_inner(opening) || self.matrix.is_small_language() {
+                    MIN_SAVING_IN_A_SLOT
+                } else {
+                    MIN_SAVING_AT_AN_END
+                };
                 let fits = phrase_cost > min_saving
                     && !self.overruns(opening, rest)
                     && self.matrix.takes(&self.model[slot], tokens)?;

@@ -14,8 +14,7 @@ const MAX_RUN: usize = 8;
 /// In how many places a word is tried as a name.
 const NAME_TRIALS: usize = 6;
 
-/// Returns whether anything was learned.
-pub(super) fn explore(grower: &mut Grower) -> Result<bool, Stop> {
+pub(super) fn explore(grower: &mut Grower) -> Result<(), Stop> {
     let judge = grower.matrix.judge;
     let parser = SlotParser::new(&grower.model, judge.lexicon.token_count());
     let mut candidates = variations(grower);
@@ -25,9 +24,7 @@ pub(super) fn explore(grower: &mut Grower) -> Result<bool, Stop> {
     let verdicts = judge.accepts_each(&candidates)?;
     let mut found = words_that_are_names(grower, &parser)?;
     found.extend(candidates.into_iter().zip(verdicts).filter(|&(_, valid)| valid).map(|(sentence, _)| sentence));
-    let learned = !found.is_empty();
-    found.into_iter().try_for_each(|sentence| grower.learn(sentence))?;
-    Ok(learned)
+    found.into_iter().try_for_each(|sentence| grower.learn(sentence))
 }
 
 fn variations(grower: &Grower) -> Vec<Sentence> {
@@ -35,6 +32,9 @@ fn variations(grower: &Grower) -> Vec<Sentence> {
     let rules: Vec<&Rule> =
         model.reachable().0.into_iter().map(|rule| &model[rule]).filter(|rule| rule.offered).collect();
     let (options, analogues) = (optional_parts(model), analogous_anchors(model, &rules));
+    let separators = separators(model);
+    let lexicon = matrix.judge.lexicon;
+    let few_tokens = (0..lexicon.token_count() as u32).map(TokenId).filter(|_| matrix.is_small_language());
     let mut sentences = Vec::new();
     for rule in rules {
         let parts = &rule.parts;
@@ -54,8 +54,19 @@ fn variations(grower: &Grower) -> Vec<Sentence> {
                 }
                 try_in(&around(end, end), &model.spell(&parts[start..end]));
             }
-            if parts[start].slot().is_some_and(|slot| model[slot].enclosed) {
-                try_in(&around(start, start + 1), &model.spell(&parts[start - 1..=start + 1]));
+            if let Some(slot) = parts[start].slot().map(|slot| &model[slot]).filter(|slot| slot.enclosed && slot.open) {
+                let context = around(start, start + 1);
+                try_in(&context, &model.spell(&parts[start - 1..=start + 1]));
+                let item = slot
+                    .rules()
+                    .map(|rule| &model[rule].instance)
+                    .filter(|item| !item.is_empty())
+                    .min_by_key(|item| item.len());
+                for (item, separator) in
+                    item.into_iter().flat_map(|item| separators.iter().map(move |separator| (item, separator)))
+                {
+                    try_in(&context.nest(item, item), separator);
+                }
             }
             if start > 0 && parts[start - 1].anchor().is_some() && parts[start].anchor().is_some() {
                 options.iter().for_each(|option| try_in(&around(start, start), option));
@@ -66,9 +77,25 @@ fn variations(grower: &Grower) -> Vec<Sentence> {
         {
             let context = around(position, position + 1);
             analogues.get(&anchor).into_iter().flatten().for_each(|other| try_in(&context, other));
+            few_tokens
+                .clone()
+                .filter(|token| !lexicon.grammar.tokens()[token.index()].skip)
+                .for_each(|token| try_in(&context, &[token]));
         }
     }
     sentences
+}
+
+/// What stands between the items of the lists that fill bracket pairs.
+fn separators(model: &Model) -> BTreeSet<Sentence> {
+    let enclosed = model.slots.iter().filter(|slot| slot.open && slot.enclosed);
+    let separator = |rule: &Rule| match &rule.parts[..] {
+        [Part::Slot(left), between @ .., Part::Slot(_)] if model[*left].has(rule.family) => {
+            between.iter().map(|part| part.anchor()).collect()
+        }
+        _ => None,
+    };
+    enclosed.flat_map(|slot| slot.rules()).filter_map(|rule| separator(&model[rule])).collect()
 }
 
 /// The shortest thing that each optional slot outside brackets can hold.

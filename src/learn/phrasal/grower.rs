@@ -101,33 +101,32 @@ impl<'a> Grower<'a> {
         let enclosure = outline.enclosure.filter(|_| self.model[host].open);
         let slots: Vec<_> =
             outline.slots.iter().map(|slot| slot.start - outline.span.start..slot.end - outline.span.start).collect();
-        let phrase = &(0..place.tokens.len());
+        let length = place.tokens.len();
         let (first_slot, first_rule) = (self.model.slots.len(), self.model.rules.len());
         let brackets = &self.matrix.judge.lexicon.brackets;
         let anchors = |span: Range<usize>| place.tokens[span].iter().copied().map(Part::Anchor);
-        let (mut parts, mut children, mut at) = (Vec::new(), Vec::new(), phrase.start);
+        let (mut parts, mut children, mut at) = (Vec::new(), Vec::new(), 0);
         for (index, span) in slots.iter().enumerate() {
             parts.extend(anchors(at..span.start));
-            let between_anchors =
-                at < span.start && span.end < slots.get(index + 1).map_or(phrase.end, |next| next.start);
+            let between_anchors = at < span.start && span.end < slots.get(index + 1).map_or(length, |next| next.start);
             let slot = self.add_slot(place.context_of(span), &place.tokens[span.clone()])?;
             self.model[slot].may_be_empty |= between_anchors;
             self.model[slot].enclosed =
                 between_anchors && brackets.closer_of(place.tokens[span.start - 1]) == Some(place.tokens[span.end]);
-            if span.start == 0 || span.end == phrase.end {
+            if span.start == 0 || span.end == length {
                 self.model[slot].guard = enclosure.as_ref().map(|enclosure| enclosure.around(&place.tokens, span));
             }
             parts.push(Part::Slot(slot));
             children.push((slot, place.part(span)));
             at = span.end;
         }
-        parts.extend(anchors(at..phrase.end));
+        parts.extend(anchors(at..length));
         // A rule can end in a place that takes anything, unless it merely stands in one.
-        let tail = place.context_of(&(phrase.end..phrase.end));
-        if at < phrase.end && self.model[host].open && self.soups.is_soup(&self.matrix, &tail)? {
+        let tail = place.context_of(&(length..length));
+        if at < length && self.model[host].open && self.soups.is_soup(&self.matrix, &tail)? {
             parts.push(Part::Slot(self.add_slot(tail, &[])?));
         }
-        let rule = self.model.add_rule(parts, place.context_of(phrase));
+        let rule = self.model.add_rule(parts, place.context.clone());
         (self.model[rule].offered, self.model[rule].enclosure) =
             (self.model[host].open && !(self.is_repaired && self.repeats_a_rule(rule)), enclosure);
         self.model[host].decide(rule, true);

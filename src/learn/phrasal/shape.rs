@@ -41,15 +41,15 @@ pub(super) struct Shaper<'a> {
 }
 
 impl Shaper<'_> {
-    /// The slots of a rule for `phrase`, left to right.
-    pub fn slots(&self, phrase: &Range<usize>) -> Result<Vec<Range<usize>>, Stop> {
-        let brackets = &self.matrix.judge.lexicon.brackets;
-        let top_level = brackets.levels(&self.place.tokens[phrase.clone()]).pop().unwrap_or_default();
-        let cuts: Vec<usize> = top_level.iter().map(|cut| cut + phrase.start).collect();
+    /// The slots of a rule for the tokens of the place, left to right.
+    pub fn slots(&self) -> Result<Vec<Range<usize>>, Stop> {
+        let cuts = self.matrix.judge.lexicon.brackets.levels(&self.place.tokens).pop().unwrap_or_default();
         let mut candidates = Vec::new();
         for (index, &start) in cuts.iter().enumerate() {
-            for span in cuts[index + 1..].iter().map(|&end| start..end).filter(|span| span != phrase) {
-                candidates.extend(self.candidate(span, phrase)?);
+            for span in
+                cuts[index + 1..].iter().map(|&end| start..end).filter(|span| span.len() < self.place.tokens.len())
+            {
+                candidates.extend(self.candidate(span)?);
             }
         }
         let spans: Vec<Range<usize>> = candidates.iter().map(|candidate| candidate.span.clone()).collect();
@@ -71,7 +71,7 @@ impl Shaper<'_> {
         Ok(slots)
     }
 
-    fn candidate(&self, span: Range<usize>, phrase: &Range<usize>) -> Result<Option<Candidate>, Stop> {
+    fn candidate(&self, span: Range<usize>) -> Result<Option<Candidate>, Stop> {
         let own = &self.place.tokens[span.clone()];
         if self.is_atom(&span) {
             return Ok(Some(Candidate { span, score: ATOM_SCORE, substitutes: Vec::new(), nests: false }));
@@ -81,7 +81,7 @@ impl Shaper<'_> {
         }
         let substitutes = self.substitutes(&span)?;
         let varies = |end: End| substitutes.iter().any(|probe| end(probe) != end(own));
-        let nests = self.matrix.fits(&self.place.context_of(&span), &self.place.tokens[phrase.clone()])?;
+        let nests = self.matrix.fits(&self.place.context_of(&span), &self.place.tokens)?;
         let is_free = nests || (varies(<[_]>::first) && varies(<[_]>::last));
         Ok(is_free.then(|| Candidate { span, score: (2.0 + substitutes.len() as f64).ln(), substitutes, nests }))
     }

@@ -52,7 +52,7 @@ impl<'a> Matrix<'a> {
             let rules = (if slot.0 < first_slot { first_rule } else { 0 }..model.rules.len()).map(RuleId);
             let likely =
                 |&rule: &RuleId| rule == EMPTY || self.is_worth_asking(&model[slot].witness, &model[rule].instance);
-            cells.extend(rules.filter(|&rule| is_undecided(model, slot, rule)).filter(likely).map(|rule| (slot, rule)));
+            cells.extend(rules.filter(|&rule| model.is_undecided(slot, rule)).filter(likely).map(|rule| (slot, rule)));
         }
         self.settle(model, &cells)
     }
@@ -82,17 +82,10 @@ impl<'a> Matrix<'a> {
 impl Model {
     /// Whether the matrix may still make `rule` a member of `slot`.
     pub fn is_undecided(&self, slot: SlotId, rule: RuleId) -> bool {
-        is_undecided(self, slot, rule)
+        let slot = &self[slot];
+        let is_offered = self[rule].offered && slot.original.is_none_or(|original| self[original].has(rule));
+        slot.open && is_offered && !slot.decided.contains(rule.0) && (rule != EMPTY || slot.may_be_empty)
     }
-}
-
-fn is_undecided(model: &Model, slot: SlotId, rule: RuleId) -> bool {
-    let slot = &model[slot];
-    slot.open
-        && model[rule].offered
-        && slot.original.is_none_or(|original| model[original].has(rule))
-        && !slot.decided.contains(rule.0)
-        && (rule != EMPTY || slot.may_be_empty)
 }
 
 fn suggested_by_similar_slots(model: &Model) -> Vec<(SlotId, RuleId)> {
@@ -108,7 +101,7 @@ fn suggested_by_similar_slots(model: &Model) -> Vec<(SlotId, RuleId)> {
                 suggested.union_with(other);
             }
         }
-        cells.extend(suggested.ones().map(RuleId).filter(|&rule| is_undecided(model, id, rule)).map(|rule| (id, rule)));
+        cells.extend(suggested.ones().map(RuleId).filter(|&rule| model.is_undecided(id, rule)).map(|rule| (id, rule)));
     }
     cells
 }
