@@ -26,12 +26,10 @@ const MAX_NESTED_DEPTH: usize = 3;
 const DEEPEN_BELOW: f64 = 0.06;
 /// The share of rejected sentences below which it ends.
 const SETTLED_BELOW: f64 = 0.01;
-/// It also ends if this share is still rejected after so many deep rounds: more would only cost recall.
-const HOPELESS_ABOVE: f64 = 0.27;
-const PATIENCE: usize = 4;
-/// Repair spends at most this many times the queries that came before it, and at least the minimum.
+/// Repair may spend this many times the queries that came before it, within the bounds.
 const QUERY_FACTOR: f64 = 2.5;
 const MIN_QUERIES: u64 = 10_000;
+const MAX_QUERIES: u64 = 100_000;
 
 /// How far the search for faults has come.
 pub(super) struct Search {
@@ -39,7 +37,6 @@ pub(super) struct Search {
     /// Shrunk counterexamples. They cost nothing to check again.
     rejected: Vec<Sentence>,
     depth: usize,
-    deep_rounds: usize,
     query_limit: u64,
     forced_rounds: usize,
 }
@@ -47,8 +44,8 @@ pub(super) struct Search {
 impl Search {
     pub fn new(judge: &Judge, rng: Pcg64) -> Self {
         let spent = judge.teacher.queries();
-        let query_limit = spent + MIN_QUERIES.max((spent as f64 * QUERY_FACTOR) as u64);
-        Search { rng, rejected: Vec::new(), depth: 2, deep_rounds: 0, query_limit, forced_rounds: 0 }
+        let query_limit = spent + ((spent as f64 * QUERY_FACTOR) as u64).clamp(MIN_QUERIES, MAX_QUERIES);
+        Search { rng, rejected: Vec::new(), depth: 2, query_limit, forced_rounds: 0 }
     }
 
     /// Returns the training programs that no longer parse, as soon as there are any.
@@ -63,9 +60,6 @@ impl Search {
             monitor.grammar_changed(workshop.corpus.programs().count(), workshop.model.reachable().0.len());
             let is_settled =
                 self.depth > MAX_NESTED_DEPTH && (fixed == 0 || (refuted as f64) < SETTLED_BELOW * asked as f64);
-            self.deep_rounds += usize::from(self.depth > MAX_NESTED_DEPTH);
-            let is_hopeless = self.deep_rounds >= PATIENCE && refuted as f64 > HOPELESS_ABOVE * asked as f64;
-            self.query_limit = if is_hopeless { 0 } else { self.query_limit };
             self.depth += usize::from(fixed as f64 <= DEEPEN_BELOW * asked as f64);
             let lost = self.lost(workshop);
             if is_settled || !lost.is_empty() {
