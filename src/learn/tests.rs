@@ -18,7 +18,7 @@ const STATEMENTS: &str = "
     e: NAME = e | sum | sum < sum
     sum: sum + term | term
     term: NAME | NUMBER | ( e )";
-const PROGRAMS: [&str; 3] = ["{ a = b + 1 ; if ( a < 2 ) { c ; d = ( a ) ; } }", "while ( n ) n = n + 1 ;", "{ }"];
+const PROGRAMS: [&str; 3] = ["{ a = b + 1 ; if ( a < 2 ) { c ; d = ( a ) ; } }", "while ( n ) n = n + 1 + m ;", "{ }"];
 
 fn run(oracle: &dyn Oracle, examples: &[&str], settings: Settings, budget: Budget) -> Inference {
     let examples: Vec<String> = examples.iter().map(|example| example.to_string()).collect();
