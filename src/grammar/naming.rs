@@ -98,7 +98,10 @@ impl Namer<'_> {
             return format!("{}_list", self.word_for(item, MAX_DEPTH));
         }
         let alternatives = &self.rules[id].alternatives;
-        let bodies: Vec<&[Symbol]> = alternatives.iter().map(Vec::as_slice).filter(|body| !body.is_empty()).collect();
+        let mut bodies: Vec<&[Symbol]> =
+            alternatives.iter().map(Vec::as_slice).filter(|body| !body.is_empty()).collect();
+        // Its own keywords and brackets tell a nonterminal apart better than the names that it shares with most.
+        bodies.sort_by_key(|body| self.best_anchor(body).map_or(Kind::Filler, |(_, word)| word.kind));
         let mut words: Vec<&str> = bodies.iter().map(|body| self.word_for(body, MAX_DEPTH)).collect();
         words.dedup();
         let stem = match (&bodies[..], &words[..]) {

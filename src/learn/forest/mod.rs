@@ -30,10 +30,12 @@ pub(super) struct Forest {
     familiar: Familiar,
 }
 
+/// Given a sentence: the position that makes it interesting, or `None` if nothing does. Costs no query.
+type Focus<'a> = dyn Fn(&[TokenId]) -> Result<Option<usize>, Stop> + Sync + 'a;
+
 /// What a search is after.
 struct Goal<'a> {
-    /// Given a sentence: the position that makes it interesting, or `None` if nothing does. Costs no query.
-    focus: &'a (dyn Fn(&[TokenId]) -> Result<Option<usize>, Stop> + Sync),
+    focus: &'a Focus<'a>,
     /// Whether the focus is the first place where parsing fails, so that it depends only on what precedes it.
     focus_is_failure: bool,
     wanted: &'a (dyn Fn(&[TokenId]) -> Result<bool, Stop> + Sync),

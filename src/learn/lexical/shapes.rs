@@ -43,12 +43,14 @@ const fn quote(open: &'static str, close: &'static str, body: Body) -> Quote {
 }
 
 /// Those with long marks come first: they are settled first, since they may hold the short ones.
-pub(super) const QUOTES: [Quote; 11] = [
+pub(super) const QUOTES: [Quote; 13] = [
     quote("\"\"\"", "\"\"\"", Body::Raw),
     quote("'''", "'''", Body::Raw),
     quote("[[", "]]", Body::Raw),
     quote("[=[", "]=]", Body::Raw),
     quote("[==[", "]==]", Body::Raw),
+    quote("r###\"", "\"###", Body::Raw),
+    quote("r##\"", "\"##", Body::Raw),
     quote("r#\"", "\"#", Body::Raw),
     quote("R\"(", ")\"", Body::Raw),
     quote("<![CDATA[", "]]>", Body::Raw),

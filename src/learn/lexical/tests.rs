@@ -222,3 +222,15 @@ fn the_number_of_threads_changes_nothing() {
     });
     assert!(one == many);
 }
+
+#[test]
+fn a_fenced_string_may_hold_quotes_and_lone_brackets() {
+    let oracle = antlr(
+        r###"grammar test; start: item* EOF; item: NAME '=' (STRING | FENCED) ';' | '{' item* '}';
+        NAME: [a-z]+; STRING: '"' ~["]* '"'; FENCED: 'r##"' .*? '"##'; SPACE: ' '+ -> skip;"###,
+    );
+    let examples = ["a = \"one\" ;", "{ b = \"two words\" ; }", "c = r##\" !\"#{ x\"## ; d = \"e\" ;"];
+    let lexicon = learn(&oracle, &examples, false);
+    assert_eq!(lexicon.examples[2].len(), 8);
+    assert!(lexicon.brackets.is_bracket(lexicon.examples[1][0]));
+}

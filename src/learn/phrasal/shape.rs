@@ -93,12 +93,12 @@ impl Shaper<'_> {
         let inner: Vec<usize> = cuts.iter().copied().filter(|&cut| start < cut && cut < end).collect();
         let own = &self.place.tokens[start..end];
         let is_forced = |side: End| candidate.substitutes.iter().all(|probe| side(probe) == side(own));
-        (!candidate.nests
-            && !(self.is_atom(&(start..start + 1)) && self.is_atom(&(start + 1..end)))
-            && inner.iter().any(|&cut| spans.contains(&(start..cut)) && spans.contains(&(cut..end))))
-            || (inner.last().is_some_and(|&cut| spans.contains(&(start..cut)))
-                && is_forced(<[_]>::last)
-                && !self.is_atom(&(end - 1..end)))
+        let is_two_atoms = self.is_atom(&(start..start + 1)) && self.is_atom(&(start + 1..end));
+        let is_a_pair = inner.iter().any(|&cut| spans.contains(&(start..cut)) && spans.contains(&(cut..end)));
+        let has_a_fixed_end = inner.last().is_some_and(|&cut| spans.contains(&(start..cut)))
+            && is_forced(<[_]>::last)
+            && !self.is_atom(&(end - 1..end));
+        has_a_fixed_end || (is_a_pair && !candidate.nests && !is_two_atoms)
     }
 
     fn is_atom(&self, span: &Range<usize>) -> bool {
