@@ -37,6 +37,7 @@ fn commands_and_token_sets() {
     let rules =
         "s : A ~(A | 'c') . ; A : 'a' ; B : 'b' -> type(A) ; C : 'c' ; D : 'd' -> channel(0) ; E : 'e' -> skip ;";
     check(combined(rules), &["adc", "bdeb"], &["abc", "acd", "ade"]);
+    check(combined("s : A+ ; A : 'a' ; B : 'b' -> Channel(HIDDEN) ;"), &["aba"], &["b"]);
 }
 
 #[test]

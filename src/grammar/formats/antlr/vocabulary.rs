@@ -56,9 +56,10 @@ impl Vocabulary {
         self.types.entry(rule.name.clone()).or_default();
         for (command, argument) in &rule.commands {
             match command.as_str() {
-                "skip" => skip = true,
-                "channel" => skip |= !matches!(argument.as_str(), "0" | "DEFAULT_TOKEN_CHANNEL"),
-                "type" => kind = argument,
+                // ANTLR's Java target also takes these with a capital, and published grammars rely on it.
+                "skip" | "Skip" => skip = true,
+                "channel" | "Channel" => skip |= !matches!(argument.as_str(), "0" | "DEFAULT_TOKEN_CHANNEL"),
+                "type" | "Type" => kind = argument,
                 // A `mode` section has its own warning, and without one these change nothing.
                 "mode" | "pushMode" | "popMode" => {}
                 "more" if std::mem::take(&mut matches) => {
