@@ -132,8 +132,8 @@ fn a_list_that_may_be_empty_is_one_rule() {
 fn operators_share_one_unambiguous_rule() {
     check(
         "e: NAME | ( e ) | - e | e + e | e * e",
-        "start: name_or_minus | start star_or_plus name_or_minus
-         name_or_minus: NAME | - name_or_minus | ( start )
+        "start: paren_or_minus | start star_or_plus paren_or_minus
+         paren_or_minus: NAME | - paren_or_minus | ( start )
          star_or_plus: * | +",
     );
 }
