@@ -3,6 +3,7 @@
 use std::time::Instant;
 
 use fixedbitset::FixedBitSet;
+use rustc_hash::FxHashSet;
 
 use super::Failure;
 use super::tables::{END, Tables};
@@ -44,53 +45,35 @@ pub(super) struct Chart {
     seen: Seen,
 }
 
-/// The pairs of key and origin met at the current position. Most keys have one origin; the others
-/// get a row with a bit for each earlier position, which is what makes ambiguous input affordable.
+/// The pairs of key and origin met at the current position. Most keys have one origin, which a
+/// plain array answers.
 #[derive(Default)]
 struct Seen {
     generation: u64,
-    keys: Vec<Origins>,
-    rows: Vec<usize>,
-    row_words: usize,
-}
-
-#[derive(Clone, Copy, Default)]
-struct Origins {
-    generation: u64,
-    first: u32,
-    /// Where its row starts, or [`NONE`].
-    row: u32,
+    first_origin: Vec<(u64, u32)>,
+    other_origins: FxHashSet<u64>,
 }
 
 impl Seen {
-    fn clear(&mut self, keys: usize, last_origin: usize) {
+    fn clear(&mut self, keys: usize) {
         self.generation += 1;
-        if self.keys.len() < keys {
-            self.keys.resize(keys, Origins::default());
+        if self.first_origin.len() < keys {
+            self.first_origin.resize(keys, (0, 0));
         }
-        self.rows.clear();
-        self.row_words = last_origin / BITS + 1;
+        if self.other_origins.capacity() > 64 + 16 * self.other_origins.len() {
+            self.other_origins = FxHashSet::default();
+        }
+        self.other_origins.clear();
     }
 
     #[inline]
     fn insert(&mut self, key: u32, origin: u32) -> bool {
-        let origins = &mut self.keys[key as usize];
-        if origins.generation != self.generation {
-            *origins = Origins { generation: self.generation, first: origin, row: NONE };
+        let first = &mut self.first_origin[key as usize];
+        if first.0 != self.generation {
+            *first = (self.generation, origin);
             return true;
         }
-        if origins.first == origin {
-            return false;
-        }
-        if origins.row == NONE {
-            origins.row = self.rows.len() as u32;
-            self.rows.resize(self.rows.len() + self.row_words, 0);
-        }
-        let (word, bit) =
-            (&mut self.rows[origins.row as usize + origin as usize / BITS], 1 << (origin as usize % BITS));
-        let is_new = *word & bit == 0;
-        *word |= bit;
-        is_new
+        first.1 != origin && self.other_origins.insert(u64::from(key) << 32 | u64::from(origin))
     }
 }
 
@@ -150,7 +133,7 @@ impl Chart {
             }
             let viable = &tables.viable[tokens.get(position + 1).map_or(last_lookahead, |next| next.index())];
             set_start = self.items.len();
-            self.seen.clear(tables.dots.len() + tables.empty.len(), position);
+            self.seen.clear(tables.dots.len() + tables.empty.len());
             self.advance(tables, viable, position, token.0, NONE);
             if self.items.len() == set_start {
                 return Err(Failure::At(position + usize::from(self.can_scan(tables, position, token.0))));
