@@ -60,6 +60,6 @@ class Subject:
     def cases(self) -> dict[str, bool]:
         """Valid inputs and near misses, with their verdicts."""
         rng = random.Random(1)
-        valid = sorted(self.samples, key=lambda text: len(text) > MAX_LENGTH)[:VALID_INPUTS]
+        valid = sorted(self.samples, key=lambda text: max(len(text), MAX_LENGTH))[:VALID_INPUTS]
         texts = valid + [near_miss(rng.choice(valid), rng.choice(valid), rng) for _ in range(NEAR_MISSES)]
         return dict(zip(texts, self.verdicts(texts), strict=True))
