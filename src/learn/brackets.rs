@@ -69,6 +69,11 @@ impl Brackets {
         levels
     }
 
+    /// The cut points of balanced `tokens` that lie outside every pair.
+    pub fn top_level(&self, tokens: &[TokenId]) -> Vec<usize> {
+        self.levels(tokens).pop().unwrap_or_default()
+    }
+
     /// Every non-empty balanced span of balanced `tokens`.
     pub fn spans(&self, tokens: &[TokenId]) -> Vec<Range<usize>> {
         let mut spans = Vec::new();

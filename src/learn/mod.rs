@@ -22,3 +22,9 @@ pub(crate) use settings::{Learner, Settings};
 
 /// A program as token classes.
 type Sentence = Vec<crate::grammar::TokenId>;
+
+/// Orders `sentences` by length and then by tokens, and drops repeats.
+fn sort_distinct(sentences: &mut Vec<Sentence>) {
+    sentences.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
+    sentences.dedup();
+}

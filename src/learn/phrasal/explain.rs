@@ -291,7 +291,7 @@ impl Explainer<'_> {
     fn overruns(&self, opening: &Opening, rest: &[Part]) -> bool {
         let terminator: Vec<_> = rest.iter().map_while(|part| part.anchor()).collect();
         let tokens = &self.place.tokens[opening.span.clone()];
-        let top_level = self.matrix.judge.lexicon.brackets.levels(tokens).pop().unwrap_or_default();
+        let top_level = self.matrix.judge.lexicon.brackets.top_level(tokens);
         !terminator.is_empty()
             && top_level
                 .iter()

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use super::grower::Grower;
 use crate::grammar::TokenId;
-use crate::learn::Sentence;
 use crate::learn::slots::{Context, Model, Part, Rule, SlotParser};
+use crate::learn::{Sentence, sort_distinct};
 use crate::oracle::teacher::Stop;
 
 /// The longest run of parts that is left out or repeated.
@@ -18,8 +18,7 @@ pub(super) fn explore(grower: &mut Grower) -> Result<(), Stop> {
     let judge = grower.matrix.judge;
     let parser = SlotParser::new(&grower.model, judge.lexicon.token_count());
     let mut candidates = variations(grower);
-    candidates.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
-    candidates.dedup();
+    sort_distinct(&mut candidates);
     candidates.retain(|sentence| judge.lexicon.brackets.is_balanced(sentence) && !parser.accepts(sentence));
     let verdicts = judge.accepts_each(&candidates)?;
     let mut found = words_that_are_names(grower, &parser)?;

@@ -1,4 +1,4 @@
-//! Grows a model from small examples, and rebuilds it when hindsight can improve it.
+//! Grows a model from small examples, and starts it again when hindsight can improve it.
 
 use std::ops::Range;
 

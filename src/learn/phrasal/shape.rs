@@ -43,7 +43,7 @@ pub(super) struct Shaper<'a> {
 impl Shaper<'_> {
     /// The slots of a rule for the tokens of the place, left to right.
     pub fn slots(&self) -> Result<Vec<Range<usize>>, Stop> {
-        let cuts = self.matrix.judge.lexicon.brackets.levels(&self.place.tokens).pop().unwrap_or_default();
+        let cuts = self.matrix.judge.lexicon.brackets.top_level(&self.place.tokens);
         let mut candidates = Vec::new();
         for (index, &start) in cuts.iter().enumerate() {
             for span in
@@ -147,8 +147,7 @@ impl Shaper<'_> {
     /// A lone keyword, operator or bracket group: what tells one rule from another.
     fn is_marker(&self, span: &Range<usize>) -> bool {
         let brackets = &self.matrix.judge.lexicon.brackets;
-        !self.is_atom(span)
-            && brackets.levels(&self.place.tokens[span.clone()]).last().is_some_and(|cuts| cuts.len() == 2)
+        !self.is_atom(span) && brackets.top_level(&self.place.tokens[span.clone()]).len() == 2
     }
 
     /// Whether either can stand alone, in either order, and be repeated.

@@ -42,9 +42,7 @@ impl<'a> Repairer<'a> {
         let mut rng = Pcg64::seed_from_u64(!seed);
         let parser = SlotParser::new(model, judge.lexicon.token_count());
         let mut corpus = Corpus::new(judge, model, &parser, &mut rng);
-        let swaps =
-            swaps::natural_swaps(model, corpus.programs(), SWAPS_PER_RULE * model.reachable().0.len(), &mut rng);
-        corpus.add(swaps, Rank::Swap, model, &parser);
+        add_swaps(&mut corpus, model, &parser, &mut rng);
         let search = Search::new(judge, rng);
         Repairer { corpus, recovered: Vec::new(), search }
     }
@@ -58,11 +56,14 @@ impl<'a> Repairer<'a> {
         self.recovered = self.search.run(&mut workshop, monitor)?;
         if self.recovered.is_empty() && !matrix.is_small_language() {
             // Fresh swaps, since the first ones shaped the copies and so say little about them.
-            let count = SWAPS_PER_RULE * workshop.model.reachable().0.len();
-            let swaps = swaps::natural_swaps(workshop.model, workshop.corpus.programs(), count, &mut self.search.rng);
-            workshop.corpus.add(swaps, Rank::Swap, workshop.model, &workshop.parser);
+            add_swaps(workshop.corpus, workshop.model, &workshop.parser, &mut self.search.rng);
             workshop.remove_idle_copies()?;
         }
         Ok(self.recovered.clone())
     }
+}
+
+fn add_swaps(corpus: &mut Corpus, model: &Model, parser: &SlotParser, rng: &mut Pcg64) {
+    let swaps = swaps::natural_swaps(model, corpus.programs(), SWAPS_PER_RULE * model.reachable().0.len(), rng);
+    corpus.add(swaps, Rank::Swap, model, parser);
 }

@@ -8,10 +8,10 @@ use super::shrink::Shrinker;
 use super::term::Term;
 use super::workshop::Workshop;
 use crate::grammar::simplify::simplify;
-use crate::learn::Sentence;
 use crate::learn::judge::Judge;
 use crate::learn::monitor::Monitor;
 use crate::learn::slots::ROOT;
+use crate::learn::{Sentence, sort_distinct};
 use crate::oracle::teacher::Stop;
 
 /// How many changes one rejected sentence may lead to.
@@ -53,8 +53,11 @@ impl Search {
         if self.forced_rounds == 0 {
             workshop.settle_groupings()?;
         }
-        let known = self.rejected.clone();
-        self.eliminate_all(workshop, &known)?;
+        for sentence in self.rejected.clone() {
+            if self.has_budget(workshop) {
+                self.eliminate(workshop, &sentence, false)?;
+            }
+        }
         while self.has_budget(workshop) {
             let (asked, refuted, fixed) = self.hunt(workshop)?;
             monitor.grammar_changed(workshop.corpus.programs().count(), workshop.model.reachable().0.len());
@@ -87,8 +90,7 @@ impl Search {
         if self.depth > MAX_NESTED_DEPTH {
             sentences.extend(hunt::programs(&simplify(&workshop.model.to_rules()), count, &mut self.rng));
         }
-        sentences.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
-        sentences.dedup();
+        sort_distinct(&mut sentences);
 
         // Deep rounds use other spellings, since classes are only pure where the examples show them.
         let plain = workshop.matrix.judge;
@@ -113,15 +115,6 @@ impl Search {
         }
         workshop.judge = plain.clone();
         Ok((sentences.len(), refuted.len(), fixed + self.force(workshop, &always)?))
-    }
-
-    fn eliminate_all(&mut self, workshop: &mut Workshop, sentences: &[Sentence]) -> Result<(), Stop> {
-        for sentence in sentences {
-            if self.has_budget(workshop) {
-                self.eliminate(workshop, sentence, false)?;
-            }
-        }
-        Ok(())
     }
 
     /// Removes the first few of `sentences` that still parse, whatever depends on them.

@@ -10,8 +10,8 @@ use rand::Rng;
 use rand::seq::IndexedRandom;
 
 use crate::grammar::TokenId;
-use crate::learn::Sentence;
 use crate::learn::slots::{Context, Model, Node, RuleId, SlotId};
+use crate::learn::{Sentence, sort_distinct};
 
 const MAX_PHRASE_LENGTH: usize = 20;
 /// The most tokens of a program that are kept around the hole.
@@ -72,7 +72,6 @@ pub(super) fn natural_swaps<'a>(
         let share = (count as f64 * weight(own.contexts.len()) / total).ceil() as usize;
         sentences.extend((0..share).filter_map(|_| Some(own.contexts.choose(rng)?.fill(donors.choose(rng)?))));
     }
-    sentences.sort_by(|a, b| (a.len(), a).cmp(&(b.len(), b)));
-    sentences.dedup();
+    sort_distinct(&mut sentences);
     sentences
 }
