@@ -40,7 +40,10 @@ pub(super) fn run(args: Args) -> Result<Answer> {
     }
     for number in 1..=args.count {
         let text = sampler.next().with_context(|| {
-            format!("no sentence can be drawn from {}; check that its start rule derives one", args.grammar.display())
+            let path = args.grammar.display();
+            format!(
+                "no sentence can be drawn from {path}; check that its start rule derives one, in under a million steps"
+            )
         })?;
         match &args.out {
             Some(folder) => {

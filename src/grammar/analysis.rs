@@ -64,3 +64,12 @@ pub(crate) fn shortest_derivations(rules: &Rules) -> Vec<Option<Shortest>> {
 pub(crate) fn is_productive(body: &[Symbol], shortest: &[Option<Shortest>]) -> bool {
     body.iter().filter_map(|symbol| symbol.nonterminal()).all(|id| shortest[id.index()].is_some())
 }
+
+/// For each nonterminal, the indices of its alternatives that derive something.
+pub(crate) fn productive_alternatives(rules: &Rules, shortest: &[Option<Shortest>]) -> Vec<Vec<usize>> {
+    let of = |id: NonterminalId| {
+        let bodies = &rules[id].alternatives;
+        (0..bodies.len()).filter(|&index| is_productive(&bodies[index], shortest)).collect()
+    };
+    rules.ids().map(of).collect()
+}

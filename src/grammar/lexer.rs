@@ -91,9 +91,16 @@ impl Lexer {
 
     /// The token at the start of `text`, skipped or not, with its length in bytes (never 0).
     pub fn longest_match(&self, text: &str) -> Option<(TokenId, usize)> {
+        self.longest_match_in(text.chars())
+    }
+
+    /// The same, for a text that is not in one piece.
+    #[inline]
+    pub fn longest_match_in(&self, text: impl Iterator<Item = char>) -> Option<(TokenId, usize)> {
         let table = &*self.0;
-        let (mut state, mut longest) = (0, None);
-        for (offset, c) in text.char_indices() {
+        let (mut state, mut length, mut longest) = (0, 0, None);
+        for c in text {
+            length += c.len_utf8();
             let column = match table.ascii_columns.get(c as usize) {
                 Some(&column) => column as usize,
                 None => table.column_starts.partition_point(|&start| start <= c) - 1,
@@ -103,7 +110,7 @@ impl Lexer {
                 break;
             }
             if let Some(token) = table.winner[state as usize] {
-                longest = Some((token, offset + c.len_utf8()));
+                longest = Some((token, length));
             }
         }
         longest

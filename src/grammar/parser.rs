@@ -3,10 +3,13 @@
 use std::fmt;
 use std::time::Instant;
 
-use super::earley::{Earley, Failure};
+use super::earley::{Earley, Failure, MAX_ITEMS};
 use super::lexer::{LexError, Lexeme, Lexer};
 use super::tree::Tree;
 use super::{Grammar, NonterminalId, Token, TokenId};
+
+/// Of an unexpected token.
+const MAX_SHOWN_CHARACTERS: usize = 40;
 
 /// A parser for one grammar. Building it costs more than using it, and threads can share it.
 pub struct Parser {
@@ -40,7 +43,8 @@ pub(crate) enum Cause {
     UnknownCharacter(char),
     UnexpectedToken(String),
     UnexpectedEnd,
-    GaveUp,
+    OutOfTime,
+    OutOfRoom,
 }
 
 impl Parser {
@@ -54,9 +58,20 @@ impl Parser {
         }
     }
 
-    /// Whether `text` is in the grammar's language.
+    /// Whether `text` is in the grammar's language. It is false, too, for a text so long and so ambiguous that
+    /// parsing it would take more than about 500 MB; [`Parser::check`] tells the two apart.
     pub fn accepts(&self, text: &str) -> bool {
-        self.lexer.lex(text).is_ok_and(|lexemes| self.earley.accepts(&token_ids(&lexemes)))
+        self.decide(text) == Some(true)
+    }
+
+    /// `None` if the parser ran out of room.
+    pub(crate) fn decide(&self, text: &str) -> Option<bool> {
+        let Ok(lexemes) = self.lexer.lex(text) else { return Some(false) };
+        match self.earley.recognize(&token_ids(&lexemes)) {
+            Ok(()) => Some(true),
+            Err(Failure::At(_)) => Some(false),
+            Err(Failure::GaveUp) => None,
+        }
     }
 
     /// Like [`Parser::accepts`], but says where parsing stopped.
@@ -78,16 +93,19 @@ impl Parser {
             Ok(tree) if unlexed.is_none() => return Ok(Parse { lexemes, tree }),
             Ok(_) => tokens.len(),
             Err(Failure::At(index)) => index,
-            Err(Failure::GaveUp) => return Err(ParseError::new(text, 0, Cause::GaveUp, Vec::new())),
+            Err(Failure::GaveUp) => {
+                let is_late = deadline.is_some_and(|deadline| Instant::now() > deadline);
+                let cause = if is_late { Cause::OutOfTime } else { Cause::OutOfRoom };
+                return Err(ParseError::new(text, 0, cause, Vec::new()));
+            }
         };
-        let (offset, cause) =
-            match (lexemes.get(stop), unlexed.and_then(|offset| Some((offset, text[offset..].chars().next()?)))) {
-                (Some(lexeme), _) => {
-                    (lexeme.start, Cause::UnexpectedToken(text[lexeme.start..lexeme.end].chars().take(40).collect()))
-                }
-                (None, Some((offset, c))) => (offset, Cause::UnknownCharacter(c)),
-                (None, None) => (text.len(), Cause::UnexpectedEnd),
-            };
+        let (offset, cause) = if let Some(lexeme) = lexemes.get(stop) {
+            let shown = text[lexeme.start..lexeme.end].chars().take(MAX_SHOWN_CHARACTERS).collect();
+            (lexeme.start, Cause::UnexpectedToken(shown))
+        } else {
+            let offset = unlexed.unwrap_or(text.len());
+            (offset, text[offset..].chars().next().map_or(Cause::UnexpectedEnd, Cause::UnknownCharacter))
+        };
         let prefix = &tokens[..stop];
         let mut expected: Vec<String> =
             self.earley.expected_after(prefix).iter().flat_map(|token| self.spellings[token.index()].clone()).collect();
@@ -130,12 +148,18 @@ impl ParseError {
 
 impl fmt::Display for ParseError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        const TOO_LONG: &str = "split the input, or make the grammar less ambiguous";
         write!(f, "{}:{}: ", self.line, self.column)?;
         match &self.cause {
             Cause::UnknownCharacter(c) => write!(f, "no token matches at {c:?}")?,
             Cause::UnexpectedToken(text) => write!(f, "unexpected {text:?}")?,
             Cause::UnexpectedEnd => write!(f, "unexpected end of input")?,
-            Cause::GaveUp => write!(f, "gave up: the input is too long for so ambiguous a grammar")?,
+            Cause::OutOfTime => write!(f, "gave up at the time limit; {TOO_LONG}")?,
+            Cause::OutOfRoom => write!(
+                f,
+                "gave up at the memory limit of a parse ({} million items); {TOO_LONG}",
+                MAX_ITEMS / 1_000_000
+            )?,
         }
         match self.expected.as_slice() {
             [] => Ok(()),

@@ -4,11 +4,11 @@ use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::analysis::{Shortest, is_productive, shortest_derivations};
+use super::analysis::{Shortest, productive_alternatives, shortest_derivations};
 use super::automaton::{Automaton, Edge};
 use super::parser::token_ids;
 use super::tree::{Node, Tree};
-use super::{Grammar, NonterminalId, Rules, Symbol, TokenId};
+use super::{Grammar, Rules, Symbol, TokenId};
 
 const MAX_USES_OF_AN_ALTERNATIVE: u8 = 10;
 /// Past this many tokens a sample is finished by shortest derivations.
@@ -30,11 +30,7 @@ pub(crate) struct Deriver<'a> {
 impl<'a> Deriver<'a> {
     pub fn new(rules: &'a Rules) -> Self {
         let shortest = shortest_derivations(rules);
-        let productive = |id: NonterminalId| {
-            let bodies = &rules[id].alternatives;
-            (0..bodies.len()).filter(|&index| is_productive(&bodies[index], &shortest)).collect()
-        };
-        Deriver { rules, productive: rules.ids().map(productive).collect(), shortest }
+        Deriver { rules, productive: productive_alternatives(rules, &shortest), shortest }
     }
 
     /// A derivation from the start symbol with its tokens; `None` if there is none.
@@ -120,16 +116,21 @@ impl<'a> Speller<'a> {
         let lexer = self.grammar.lexer();
         let separator = lexer.separator();
         // From the right, since how a token is read depends only on what follows it.
-        let mut text = String::new();
+        let mut backwards: Vec<char> = Vec::new();
         for &token in tokens.iter().rev() {
-            let gap = if text.is_empty() { "" } else { separator };
+            if !backwards.is_empty() {
+                backwards.extend(separator.chars().rev());
+            }
             let automaton = &self.grammar.tokens()[token.index()].automaton;
-            text = (0..SPELLING_ATTEMPTS).find_map(|_| {
-                let word = walk(automaton, &self.distances[token.index()], rng)?;
-                let joined = [&word, gap, &text].concat();
-                (lexer.longest_match(&joined) == Some((token, word.len()))).then_some(joined)
-            })?;
+            let reads_back = |word: &String| {
+                let text = word.chars().chain(backwards.iter().rev().copied());
+                lexer.longest_match_in(text) == Some((token, word.len()))
+            };
+            let mut words = (0..SPELLING_ATTEMPTS).filter_map(|_| walk(automaton, &self.distances[token.index()], rng));
+            let word = words.find(reads_back)?;
+            backwards.extend(word.chars().rev());
         }
+        let text: String = backwards.into_iter().rev().collect();
         lexer.lex(&text).is_ok_and(|lexemes| token_ids(&lexemes) == tokens).then_some(text)
     }
 }

@@ -81,9 +81,11 @@ impl<F: Fn(&str) -> bool + Send + Sync> Oracle for F {
     }
 }
 
+/// An input on which the parser gives up is a [`Verdict::Timeout`], since it may well be valid.
 impl Oracle for Parser {
     fn check(&self, input: &[u8]) -> Result<Verdict, OracleError> {
-        Ok(str::from_utf8(input).is_ok_and(|text| self.accepts(text)).into())
+        let Ok(text) = str::from_utf8(input) else { return Ok(Verdict::Reject) };
+        Ok(self.decide(text).map_or(Verdict::Timeout, Verdict::from))
     }
 }
 

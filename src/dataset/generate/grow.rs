@@ -6,7 +6,7 @@
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use crate::grammar::analysis::{is_productive, shortest_derivations};
+use crate::grammar::analysis::{productive_alternatives, shortest_derivations};
 use crate::grammar::{NonterminalId, Rules, Symbol, TokenId};
 
 /// A longest derivation of this many tokens stands for one without limit.
@@ -27,13 +27,10 @@ pub(super) struct Grower<'a> {
 impl<'a> Grower<'a> {
     pub fn new(rules: &'a Rules) -> Self {
         let shortest = shortest_derivations(rules);
-        let productive = |id: NonterminalId| {
-            let bodies = &rules[id].alternatives;
-            (0..bodies.len()).filter(|&index| is_productive(&bodies[index], &shortest)).collect()
-        };
+
         let fewest = shortest.iter().map(|shortest| shortest.map_or(0, |it| it.length.min(UNBOUNDED.into()) as u32));
         let bounds = fewest.map(|fewest| (fewest, fewest)).collect();
-        let mut grower = Grower { rules, bounds, productive: rules.ids().map(productive).collect() };
+        let mut grower = Grower { rules, bounds, productive: productive_alternatives(rules, &shortest) };
         // A bound that still grows after as many rounds as there are nonterminals is on a cycle.
         for round in 0.. {
             let mut changed = false;

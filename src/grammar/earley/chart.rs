@@ -1,16 +1,19 @@
 //! The recogniser's main loop.
 
+mod chains;
+
 use std::time::Instant;
 
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 
-use super::Failure;
+use self::chains::Chains;
 use super::tables::{END, Tables};
+use super::{Failure, MAX_ITEMS};
 use crate::grammar::{NonterminalId, TokenId};
 
-/// About 500 MB. Only long and very ambiguous inputs come near it.
-const MAX_ITEMS: usize = 20_000_000;
+/// 512 MiB of predictions. They take a bit for each nonterminal at each token.
+const MAX_PREDICTED_WORDS: usize = 64 << 20;
 const BITS: usize = usize::BITS as usize;
 
 /// No item: before an alternative's first symbol, or in place of a token or an empty nonterminal.
@@ -24,6 +27,14 @@ pub(super) struct Item {
     pub previous: u32,
     /// The finished item that it advanced over.
     pub child: u32,
+}
+
+impl Item {
+    /// This item, which is stored at `own_index`, moved over one symbol.
+    #[inline]
+    fn advanced(self, own_index: u32, child: u32) -> Item {
+        Item { dot: self.dot + 1, origin: self.origin, previous: own_index, child }
+    }
 }
 
 /// An item that needs `symbol` next.
@@ -43,6 +54,7 @@ pub(super) struct Chart {
     predicted: Vec<usize>,
     words: usize,
     seen: Seen,
+    pub chains: Chains,
 }
 
 /// The pairs of key and origin met at the current position. Most keys have one origin, which a
@@ -116,6 +128,7 @@ impl Chart {
         deadline: Option<Instant>,
     ) -> Result<usize, Failure> {
         self.items.clear();
+        self.chains.clear();
         self.waiting.clear();
         self.waiting_starts.clear();
         self.waiting_starts.extend([0, 0]);
@@ -125,56 +138,49 @@ impl Chart {
 
         let mut set_start = 0;
         for (position, token) in tokens.iter().enumerate() {
-            if self.items.len() > MAX_ITEMS
-                || (position % 8 == 7 && deadline.is_some_and(|deadline| Instant::now() > deadline))
-            {
+            let is_late = position % 8 == 7 && deadline.is_some_and(|deadline| Instant::now() > deadline);
+            if is_late || self.is_full() {
                 *self = Chart::default();
                 return Err(Failure::GaveUp);
             }
-            let viable = &tables.viable[tokens.get(position + 1).map_or(last_lookahead, |next| next.index())];
+            let lookahead = tokens.get(position + 1).map_or(last_lookahead, |next| next.index());
             set_start = self.items.len();
             self.seen.clear(tables.dots.len() + tables.empty.len());
-            self.advance(tables, viable, position, token.0, NONE);
+            self.advance(tables, &tables.viable[lookahead], position, token.0, NONE);
             if self.items.len() == set_start {
                 return Err(Failure::At(position + usize::from(self.can_scan(tables, position, token.0))));
             }
-            self.close(tables, viable, set_start);
+            self.close(tables, lookahead, set_start);
         }
         Ok(set_start)
     }
 
+    fn is_full(&self) -> bool {
+        self.items.len() + self.chains.len() > MAX_ITEMS || self.predicted.len() > MAX_PREDICTED_WORDS
+    }
+
     /// Completes the items from `set_start` on, and records what they wait for and predict.
-    fn close(&mut self, tables: &Tables, viable: &FixedBitSet, set_start: usize) {
+    fn close(&mut self, tables: &Tables, lookahead: usize, set_start: usize) {
+        let viable = &tables.viable[lookahead];
         let (waiting_start, predicted_start) = (self.waiting.len(), self.predicted.len());
         self.predicted.resize(predicted_start + self.words, 0);
         let mut index = set_start;
+        // How many items in a row were the only one left to do.
+        let mut alone = 0;
         while let Some(&item) = self.items.get(index) {
+            alone = if index + 1 == self.items.len() { alone + 1 } else { 0 };
             let dot = tables.dots[item.dot as usize];
             if dot.next == END {
-                if self.seen.insert(tables.dots.len() as u32 + dot.owner, item.origin) {
-                    self.advance(
-                        tables,
-                        viable,
-                        item.origin as usize,
-                        tables.token_count as u32 + dot.owner,
-                        index as u32,
-                    );
+                let is_new = self.seen.insert(tables.dots.len() as u32 + dot.owner, item.origin);
+                if is_new && !(alone > self.chains.patience && self.skip_chain(tables, lookahead, index)) {
+                    self.advance(tables, viable, item.origin as usize, tables.symbol_of(dot.owner), index as u32);
                 }
             } else {
                 self.waiting.push(Waiting { symbol: dot.next, item: index as u32 });
                 if let Some(wanted) = tables.nonterminal(dot.next) {
-                    let predicted = &mut self.predicted[predicted_start..];
-                    if predicted[wanted / BITS] >> (wanted % BITS) & 1 == 0 {
-                        predicted
-                            .iter_mut()
-                            .zip(tables.left_corners[wanted].as_slice())
-                            .for_each(|(word, more)| *word |= more);
-                    }
+                    predict(&mut self.predicted[predicted_start..], wanted, tables);
                     if dot.next_is_nullable {
-                        self.add(
-                            viable,
-                            Item { dot: item.dot + 1, origin: item.origin, previous: index as u32, child: NONE },
-                        );
+                        self.add(viable, item.advanced(index as u32, NONE));
                     }
                 }
             }
@@ -193,7 +199,7 @@ impl Chart {
                 break;
             }
             let item = self.items[waiting.item as usize];
-            self.add(viable, Item { dot: item.dot + 1, origin: item.origin, previous: waiting.item, child });
+            self.add(viable, item.advanced(waiting.item, child));
         }
         for opening in &tables.openings[symbol as usize] {
             if self.is_predicted(from, opening.owner as usize) {
@@ -218,7 +224,7 @@ impl Chart {
 
     #[inline]
     fn is_predicted(&self, position: usize, nonterminal: usize) -> bool {
-        self.predicted[position * self.words + nonterminal / BITS] >> (nonterminal % BITS) & 1 == 1
+        has_bit(&self.predicted, position * self.words * BITS + nonterminal)
     }
 
     fn can_scan(&self, tables: &Tables, position: usize, token: u32) -> bool {
@@ -226,4 +232,19 @@ impl Chart {
         (first < self.waiting_starts[position + 1] && self.waiting[first].symbol == token)
             || tables.openings[token as usize].iter().any(|opening| self.is_predicted(position, opening.owner as usize))
     }
+}
+
+/// Adds `wanted`, and all that can begin it, to the predictions of one position.
+#[inline]
+fn predict(predicted: &mut [usize], wanted: usize, tables: &Tables) {
+    if !has_bit(predicted, wanted) {
+        for (word, more) in predicted.iter_mut().zip(tables.left_corners[wanted].as_slice()) {
+            *word |= more;
+        }
+    }
+}
+
+#[inline]
+fn has_bit(words: &[usize], bit: usize) -> bool {
+    words[bit / BITS] >> (bit % BITS) & 1 == 1
 }

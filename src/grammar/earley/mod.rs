@@ -3,8 +3,9 @@
 //! Three things keep it fast. Predictions are never stored as items: each position holds one bit
 //! set of the nonterminals that may start there. An item is only kept if the next token can
 //! continue it. Nullable symbols are stepped over at once (Aycock and Horspool), so nothing empty
-//! is ever completed. Time is linear on most grammars and cubic at worst. Each item remembers the
-//! first way it was derived, which gives one finite tree however ambiguous or cyclic the rules.
+//! is ever completed. Time is linear on most grammars, right-recursive ones included (see
+//! `chart/chains.rs`), and cubic at worst. Each item remembers the first way it was derived, which
+//! gives one finite tree however ambiguous or cyclic the rules.
 
 mod chart;
 mod tables;
@@ -19,6 +20,9 @@ use super::tree::Tree;
 use super::{NonterminalId, Rules, TokenId};
 use chart::Chart;
 use tables::Tables;
+
+/// The most items of one parse, which take about 500 MB. Only long and very ambiguous inputs come near it.
+pub(crate) const MAX_ITEMS: usize = 20_000_000;
 
 /// Why a sequence of tokens has no parse.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -73,7 +77,7 @@ impl Earley {
     ) -> Result<Tree, Failure> {
         CHART.with_borrow_mut(|chart| {
             let root = chart.run(&self.tables, goal, tokens, deadline)?;
-            Ok(trace::tree(&self.tables, &chart.items, goal, root, tokens.len()))
+            Ok(trace::tree(&self.tables, chart, goal, root, tokens.len()))
         })
     }
 

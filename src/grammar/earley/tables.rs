@@ -93,6 +93,10 @@ impl Tables {
         (symbol != END).then(|| (symbol as usize).checked_sub(self.token_count)).flatten()
     }
 
+    pub fn symbol_of(&self, nonterminal: u32) -> u32 {
+        self.token_count as u32 + nonterminal
+    }
+
     /// Pairs `(corner, owner)` where one nonterminal can begin the other.
     fn corner_flows(&self) -> Vec<(usize, usize)> {
         let by_nonterminal = self.openings[self.token_count..].iter().enumerate();
@@ -163,7 +167,7 @@ impl Tables {
 }
 
 /// Grows sets until, for each flow `(from, to)`, the second holds the first.
-fn propagate(sets: &mut [FixedBitSet], flows: Vec<(usize, usize)>) {
+fn propagate(sets: &mut [FixedBitSet], mut flows: Vec<(usize, usize)>) {
     let mut grown_in = vec![0; sets.len()];
     for pass in 1.. {
         for &(from, to) in &flows {
@@ -178,5 +182,7 @@ fn propagate(sets: &mut [FixedBitSet], flows: Vec<(usize, usize)>) {
         if !grown_in.contains(&pass) {
             return;
         }
+        // Against the order of a chain of rules, each pass would move one link.
+        flows.reverse();
     }
 }

@@ -3,6 +3,8 @@ use rand_pcg::Pcg64;
 
 use super::*;
 use crate::grammar::Symbol;
+use crate::grammar::parser::{Parser, token_ids};
+use crate::grammar::sampler::Deriver;
 use crate::grammar::testing::{RANDOM_TOKEN_COUNT, all_strings, grammar, random_rules};
 
 /// The spans that each nonterminal derives, by plain iteration to a fixed point.
@@ -83,11 +85,59 @@ fn agrees_with_a_reference_recogniser_on_random_grammars() {
 #[test]
 fn long_lists_and_deep_nesting_parse() {
     let grammar = grammar("list: list , item | item \n item: NAME | ( list )");
-    let parser = crate::grammar::parser::Parser::new(&grammar);
+    let parser = Parser::new(&grammar);
     let list = vec!["a"; 50_000].join(",");
     let nest = format!("{}a{}", "(".repeat(10_000), ")".repeat(10_000));
     assert_eq!(parser.parse(&list).unwrap().tree.nodes.len(), 100_000);
     assert_eq!(parser.parse(&nest).unwrap().tree.nodes.len(), 20_002);
+}
+
+/// The tree, and how many items were made to find its root.
+fn parse_with_patience(earley: &Earley, tokens: &[TokenId], patience: usize) -> (Result<Tree, Failure>, usize) {
+    let mut chart = Chart::default();
+    chart.chains.patience = patience;
+    let root = chart.run(&earley.tables, earley.start, tokens, None);
+    let items = chart.items.len();
+    (root.map(|root| trace::tree(&earley.tables, &mut chart, earley.start, root, tokens.len())), items)
+}
+
+#[test]
+fn skipping_chains_changes_no_tree_and_no_failure() {
+    let mut rng = Pcg64::seed_from_u64(3);
+    let mut shortened = 0;
+    for _ in 0..3000 {
+        let rules = random_rules(&mut rng);
+        let (earley, deriver) = (Earley::new(&rules, RANDOM_TOKEN_COUNT), Deriver::new(&rules));
+        for _ in 0..8 {
+            let Some((_, mut tokens)) = deriver.derive(&mut rng) else { break };
+            if rng.random_bool(0.2) {
+                tokens.insert(rng.random_range(0..=tokens.len()), TokenId(0));
+            }
+            let (walked, all_items) = parse_with_patience(&earley, &tokens, usize::MAX);
+            let (skipped, items) = parse_with_patience(&earley, &tokens, 0);
+            assert_eq!(skipped, walked, "{rules:?} on {tokens:?}");
+            shortened += usize::from(items < all_items && skipped.is_ok());
+        }
+    }
+    assert!(shortened > 100, "only {shortened} parses skipped a chain");
+}
+
+/// In each, the next token cannot tell that the list goes on, so every element could end it.
+#[test]
+fn right_recursive_lists_take_linear_room() {
+    for rules in [
+        "s: ( list , ) \n list: NAME , list | NAME",
+        "s: ( list , ) \n list: NAME rest \n rest: , list |",
+        "s: ( list , ) \n list: item | item , list \n item: NAME | ( list )",
+    ] {
+        let grammar = grammar(rules);
+        let text = format!("({})", "a,".repeat(50_000));
+        let tokens = token_ids(&grammar.lexer().lex(&text).unwrap());
+        let earley = Earley::new(grammar.rules(), grammar.tokens().len());
+        let (tree, items) = parse_with_patience(&earley, &tokens, Chart::default().chains.patience);
+        assert_derivation(grammar.rules(), &tokens, &tree.unwrap());
+        assert!(items < 25 * tokens.len(), "{items} items for {rules}");
+    }
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Follows the chart's back pointers to a tree, breadth first and without recursion.
 
-use super::chart::{Item, NONE};
+use super::chart::{Chart, NONE};
 use super::tables::{END, Tables};
 use crate::grammar::NonterminalId;
 use crate::grammar::tree::{Node, Tree};
@@ -8,7 +8,7 @@ use crate::grammar::tree::{Node, Tree};
 /// An empty derivation can be exponential in the size of the grammar; past this it is left childless.
 const MAX_EXPANDED_EMPTY_NODES: usize = 1 << 22;
 
-pub(super) fn tree(tables: &Tables, items: &[Item], goal: NonterminalId, root: u32, length: usize) -> Tree {
+pub(super) fn tree(tables: &Tables, chart: &mut Chart, goal: NonterminalId, root: u32, length: usize) -> Tree {
     let node = |nonterminal: usize, span| Node {
         nonterminal: NonterminalId(nonterminal as u32),
         alternative: 0,
@@ -19,6 +19,8 @@ pub(super) fn tree(tables: &Tables, items: &[Item], goal: NonterminalId, root: u
     let mut finished_items = vec![root];
     let mut index = 0;
     while let Some(&finished) = finished_items.get(index) {
+        chart.restore_chain(tables, finished);
+        let items = &chart.items;
         let first_child = nodes.len();
         let mut end = nodes[index].span.end;
         let last_dot = match items.get(finished as usize) {
