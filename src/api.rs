@@ -135,10 +135,7 @@ impl Inference {
 
     /// The error with which the oracle ended it early, if it did.
     pub fn oracle_error(&self) -> Option<&OracleError> {
-        match &self.0.stopped {
-            Some(Stop::Oracle(error)) => Some(error),
-            _ => None,
-        }
+        self.0.stopped.as_ref().and_then(Stop::oracle_error)
     }
 
     /// The positions of the examples that the oracle rejected, which were left out.

@@ -6,6 +6,14 @@ pub(crate) fn one_line(text: &str) -> String {
     words.collect::<Vec<_>>().join(" ")
 }
 
+/// The first `characters` of `text`, with `…` in place of any more.
+pub(crate) fn clipped(text: &str, characters: usize) -> String {
+    match text.char_indices().nth(characters) {
+        Some((cut, _)) => format!("{}…", &text[..cut]),
+        None => text.into(),
+    }
+}
+
 /// One line that no spreadsheet takes for a formula.
 pub(crate) fn inert(text: &str) -> String {
     let line = one_line(text);

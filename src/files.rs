@@ -1,6 +1,6 @@
 //! Reading text as people save it, and writing files so that a crash never leaves half of one.
 
-use std::io::Write;
+use std::io::{ErrorKind, Write};
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, ensure};
@@ -60,6 +60,16 @@ pub(crate) fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> Resul
         draft.persist(path).map(drop).map_err(|error| error.error)
     };
     write().with_context(|| format!("cannot write {}; check that its folder is writable", path.display()))
+}
+
+/// Removes a file if it is there.
+pub(crate) fn remove(path: &Path) -> Result<()> {
+    match std::fs::remove_file(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
+        removed => {
+            removed.with_context(|| format!("cannot remove {}; check that its folder is writable", path.display()))
+        }
+    }
 }
 
 /// The SHA-256 of `bytes` in hexadecimal.

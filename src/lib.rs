@@ -31,6 +31,7 @@ mod grammar;
 mod learn;
 mod metrics;
 mod oracle;
+mod programs;
 mod report;
 
 pub use api::{Error, Format, Inference, Learner, Options, infer};

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::Answer;
-use super::examination::Examination;
-use super::options::{OracleArgs, load_grammar};
+use super::examination::{Examination, ExaminationArgs};
+use super::options::load_grammar;
 use crate::dataset;
 use crate::grammar::formats::ReadOptions;
 use crate::metrics::{self, Evaluation, Size};
@@ -22,28 +22,22 @@ pub(super) struct Args {
     /// The same seed gives the same scores
     #[arg(long, value_name = "N", default_value_t = 1)]
     seed: u64,
-    /// Where to save inputs that crash or hang the oracle [default: GRAMMAR.faults]
-    #[arg(long, value_name = "DIR")]
-    faults: Option<PathBuf>,
-    /// Print the scores as one JSON object
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    oracle: OracleArgs,
+    common: ExaminationArgs,
 }
 
 pub(super) fn run(args: Args) -> Result<Answer> {
     let grammar = load_grammar(&args.grammar, &ReadOptions::default())?;
     let saved = dataset::read_raw(&args.test)?;
-    let examination = Examination::open(&args.oracle, args.faults.as_deref(), &args.grammar)?;
+    let examination = Examination::open(&args.common, &args.grammar)?;
     let (screened, witnesses) = examination.vet(&saved)?;
     let tests: Vec<&str> = screened.accepted.iter().map(AsRef::as_ref).collect();
-    let mut scores = metrics::evaluate(&grammar, &examination.oracle, &tests, args.seed)?;
+    let mut scores = metrics::evaluate_on_valid(&grammar, &examination.oracle, &tests, args.seed)?;
     witnesses.confirm(&examination.spec, &examination.oracle)?;
-    scores.tests_rejected += saved.len() - tests.len();
+    scores.tests_rejected = saved.len() - tests.len();
 
     let mut out = std::io::stdout().lock();
-    if args.json {
+    if args.common.json {
         let mut object = serde_json::to_value(&scores)?;
         object["seed"] = args.seed.into();
         writeln!(out, "{object}")?;

@@ -13,16 +13,28 @@ use crate::oracle::{OracleSpec, Verdict};
 /// How many examples are named for each kind of trouble.
 const MAX_NAMED: usize = 20;
 
+#[derive(clap::Args)]
+pub(super) struct ExaminationArgs {
+    /// Where to save inputs that crash or hang the oracle [default: GRAMMAR.faults]
+    #[arg(long, value_name = "DIR")]
+    faults: Option<PathBuf>,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    oracle: OracleArgs,
+}
+
 pub(super) struct Examination {
     pub spec: OracleSpec,
     pub oracle: Recorder,
 }
 
 impl Examination {
-    /// Inputs that crash or hang the oracle go to `faults`, or else beside `grammar`.
-    pub fn open(args: &OracleArgs, faults: Option<&Path>, grammar: &Path) -> Result<Self> {
-        let (spec, oracle) = args.open()?;
-        let folder = faults.map_or_else(|| grammar.with_extension("faults"), PathBuf::from);
+    /// Inputs that crash or hang the oracle go beside `grammar`, unless `args` name a folder.
+    pub fn open(args: &ExaminationArgs, grammar: &Path) -> Result<Self> {
+        let (spec, oracle) = args.oracle.open()?;
+        let folder = args.faults.clone().unwrap_or_else(|| grammar.with_extension("faults"));
         Ok(Examination { spec, oracle: Recorder::new(oracle, folder) })
     }
 

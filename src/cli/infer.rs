@@ -8,10 +8,11 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::Serialize;
 
 use super::Answer;
-use super::examination::Examination;
-use super::options::{OracleArgs, duration, warn};
+use super::examination::{Examination, ExaminationArgs};
+use super::options::{duration, warn};
 use super::progress::ProgressLine;
 use crate::dataset::{self, RawExample};
+use crate::experiment::Status;
 use crate::grammar::formats;
 use crate::grammar::parser::Parser;
 use crate::learn::{self, Inference, InferenceError, Learner, Settings};
@@ -49,14 +50,8 @@ pub(super) struct Args {
     /// Keep verdicts in this folder, and use those that are there
     #[arg(long, value_name = "DIR")]
     cache: Option<PathBuf>,
-    /// Where to save inputs that crash or hang the oracle [default: GRAMMAR.faults]
-    #[arg(long, value_name = "DIR")]
-    faults: Option<PathBuf>,
-    /// Print the summary as one JSON object
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
-    oracle: OracleArgs,
+    common: ExaminationArgs,
 }
 
 /// The keys of `runs.csv` that apply, and more.
@@ -64,7 +59,7 @@ pub(super) struct Args {
 struct Summary {
     learner: Learner,
     seed: u64,
-    status: &'static str,
+    status: Status,
     error: Option<String>,
     examples: usize,
     examples_parsed: usize,
@@ -87,7 +82,7 @@ pub(super) fn run(args: Args) -> Result<Answer> {
     let saved = dataset::read_raw(&args.examples)?;
     saved.iter().try_for_each(RawExample::ensure_learnable)?;
     ensure_savable(&args.out)?;
-    let examination = Examination::open(&args.oracle, args.faults.as_deref(), &args.out)?;
+    let examination = Examination::open(&args.common, &args.out)?;
     let Examination { spec, oracle: uncached } = &examination;
     let cache = args.cache.as_deref().map(|folder| DiskCache::open(uncached, spec, folder)).transpose()?;
     let oracle = cache.as_ref().map_or(uncached as &dyn Oracle, |cache| cache);
@@ -96,7 +91,7 @@ pub(super) fn run(args: Args) -> Result<Answer> {
 
     let started = Instant::now();
     let mut inference = match learn_with_progress(&args, oracle, &examples) {
-        Err(InferenceError::Stopped(stop)) if failure(&stop).is_none() => {
+        Err(InferenceError::Stopped(stop)) if stop.oracle_error().is_none() => {
             warn(format!("nothing was learned or saved, because it stopped too soon: {stop}"));
             return Ok(Answer::Negative);
         }
@@ -106,7 +101,7 @@ pub(super) fn run(args: Args) -> Result<Answer> {
     formats::save(&inference.grammar, &args.out)?;
 
     let mut estimate = None;
-    if inference.stopped.as_ref().and_then(failure).is_none() {
+    if inference.stopped.as_ref().and_then(Stop::oracle_error).is_none() {
         let measured = witnesses.confirm(spec, uncached).and_then(|()| {
             metrics::sampling_precision(&inference.grammar, oracle, affordable_samples(&inference), args.seed)
         });
@@ -121,7 +116,11 @@ pub(super) fn run(args: Args) -> Result<Answer> {
     let summary = Summary {
         learner: args.learner,
         seed: args.seed,
-        status: stopped.as_ref().map_or("ok", |stop| failure(stop).map_or("partial", |_| "error")),
+        status: match stopped {
+            None => Status::Ok,
+            Some(Stop::Oracle(_)) => Status::Error,
+            Some(_) => Status::Partial,
+        },
         error: stopped.as_ref().map(Stop::to_string),
         examples: examples.len(),
         examples_parsed: examples.iter().filter(|example| parser.accepts(example)).count(),
@@ -139,8 +138,10 @@ pub(super) fn run(args: Args) -> Result<Answer> {
         size: Size::of(grammar),
     };
     let printed = summary.print(&args);
-    if let Some(error) = stopped.as_ref().and_then(failure) {
-        cache.inspect(|cache| cache.forget_if_tainted(error));
+    if let Some(error) = stopped.as_ref().and_then(Stop::oracle_error) {
+        if let Some(cache) = cache {
+            cache.forget_if_tainted(error);
+        }
         bail!("{error}\nThe best grammar so far is saved in {}.", args.out.display());
     }
     printed.map(|()| Answer::Done)
@@ -152,14 +153,6 @@ fn learn_with_progress(args: &Args, oracle: &dyn Oracle, examples: &[String]) ->
     learn::infer(&line, examples, Settings::of(args.learner), args.seed, budget, &|progress| line.show(progress))
 }
 
-/// The oracle's error, unless it was a budget or the user that stopped the run.
-fn failure(stop: &Stop) -> Option<&crate::oracle::OracleError> {
-    match stop {
-        Stop::Oracle(error) => Some(error),
-        _ => None,
-    }
-}
-
 fn affordable_samples(Inference { stopped, usage, .. }: &Inference) -> usize {
     let time = if stopped.is_some() { HURRIED_ESTIMATE_TIME } else { ESTIMATE_TIME };
     let affordable = time.div_duration_f64(usage.oracle_time) * usage.queries as f64;
@@ -169,11 +162,11 @@ fn affordable_samples(Inference { stopped, usage, .. }: &Inference) -> usize {
 impl Summary {
     fn print(&self, args: &Args) -> Result<()> {
         let mut out = std::io::stdout().lock();
-        if args.json {
+        if args.common.json {
             return Ok(writeln!(out, "{}", serde_json::to_string(self)?)?);
         }
         let Summary { status, examples, examples_parsed, examples_skipped, queries, runtime_s, oracle_s, .. } = self;
-        let cause = self.error.as_ref().filter(|_| *status == "partial").map(|cause| format!(" ({cause})"));
+        let cause = self.error.as_ref().filter(|_| *status == Status::Partial).map(|cause| format!(" ({cause})"));
         let Size { nonterminals, terminals, rules, size, .. } = self.size;
         writeln!(out, "grammar    {}", args.out.display())?;
         writeln!(out, "status     {status}{}", cause.unwrap_or_default())?;

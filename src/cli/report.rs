@@ -35,7 +35,7 @@ pub(super) fn run(args: Args) -> Result<Answer> {
         [only] => only.folder.clone(),
         _ => places[0].with_file_name("combined"),
     });
-    let page = report::render_with_history(&results, args.history.as_deref(), &out)?;
+    let page = report::render(&results, args.history.as_deref(), &out)?;
     writeln!(std::io::stdout(), "{}", page.display())?;
     Ok(Answer::Done)
 }

@@ -72,7 +72,7 @@ pub(super) fn run(args: Args) -> Result<Answer> {
     let options = Options { executor: args.executor, jobs: args.jobs.map(usize::from), fresh: args.fresh };
     let outcome = experiment::execute(&plan, &options, &observe)?;
     report::write_summary(&outcome.results)?;
-    let page = report::render(std::slice::from_ref(&outcome.results), &out)?;
+    let page = report::render(std::slice::from_ref(&outcome.results), None, &out)?;
     // The exit status tells of the runs even if nobody reads the table.
     let _ = write!(std::io::stdout(), "{}", report::closing_table(&outcome.results));
     display.print(&format!("results are in {}; open {}", out.display(), page.display()));

@@ -56,7 +56,11 @@ impl RawExample {
         );
         let mut depth = 0usize;
         for byte in bytes {
-            depth = (depth + usize::from(b"([{".contains(byte))).saturating_sub(usize::from(b")]}".contains(byte)));
+            match byte {
+                b'(' | b'[' | b'{' => depth += 1,
+                b')' | b']' | b'}' => depth = depth.saturating_sub(1),
+                _ => {}
+            }
             ensure!(
                 depth <= MAX_TRAINING_NESTING,
                 "{name} nests past the limit of {MAX_TRAINING_NESTING} brackets; leave it out"
@@ -69,10 +73,8 @@ impl RawExample {
 /// ASCII in UTF-16 is also valid UTF-8, in which every other byte is zero.
 fn is_unmarked_utf16(bytes: &[u8]) -> bool {
     let zeros = |parity: usize| bytes.iter().skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    bytes.len() > 2
-        && bytes.len().is_multiple_of(2)
-        && zeros(0).min(zeros(1)) == 0
-        && zeros(0).max(zeros(1)) * 4 > bytes.len()
+    let (fewer, more) = (zeros(0).min(zeros(1)), zeros(0).max(zeros(1)));
+    bytes.len() > 2 && bytes.len().is_multiple_of(2) && fewer == 0 && more * 4 > bytes.len()
 }
 
 /// The examples of each folder (any depth, by name), file or `.jsonl`. A path without any is an error.

@@ -66,9 +66,10 @@ impl Recipe {
         ensure!(!self.sources.is_empty(), "`sources` is empty; name a crate or a git commit");
         ensure!(self.train != Some(0) && self.test != Some(0), "`train` and `test` must be at least 1");
         ensure!(self.min_bytes.unwrap_or(0) <= self.max_bytes.unwrap_or(usize::MAX), "`min_bytes` exceeds `max_bytes`");
-        let selects = self.strip.is_some() || self.min_bytes.or(self.max_bytes).or(self.train).or(self.test).is_some();
+        let has_number = [self.min_bytes, self.max_bytes, self.train, self.test].iter().any(Option::is_some);
+        let selects = has_number || self.strip.is_some() || self.split_seed != 0;
         ensure!(
-            self.folders.is_empty() || !(selects || self.split_seed != 0),
+            self.folders.is_empty() || !selects,
             "`folders` are taken as they are; remove `strip`, the sizes, the counts and `split_seed`"
         );
         for split in self.folders.keys() {
@@ -85,7 +86,8 @@ impl Recipe {
             let mut examples = Vec::new();
             for source in &self.sources {
                 for file in source.selected_files(cache, &prefix)? {
-                    if !file.path[prefix.len() - 1..].contains("/.") {
+                    let is_hidden = file.path[prefix.len()..].split('/').any(|part| part.starts_with('.'));
+                    if !is_hidden {
                         examples.push(RawExample { name: file.path, bytes: file.bytes, is_file: true }.decode()?);
                     }
                 }
@@ -105,8 +107,7 @@ impl Recipe {
             ensure!(!found.is_empty(), "no file of {source} is selected; check `include` and `exclude`");
             for file in found {
                 let name = format!("{}/{}", &source.pin()[..12], file.path);
-                let text = files::decode(&file.bytes).map(|text| text.replace("\r\n", "\n"));
-                let reason = match text.map(|text| self.strip.map(|syntax| syntax.strip(&text)).unwrap_or(text)) {
+                let reason = match self.program_in(&file.bytes) {
                     None => "not_text",
                     Some(text) if text.len() < self.min_bytes.unwrap_or(0) => "too_small",
                     Some(text) if text.len() > self.max_bytes.unwrap_or(usize::MAX) => "too_large",
@@ -129,6 +130,12 @@ impl Recipe {
             }
         }
         Ok(accepted)
+    }
+
+    /// The stripped text of a file, with LF line ends; `None` if it is not text.
+    fn program_in(&self, bytes: &[u8]) -> Option<String> {
+        let text = files::decode(bytes)?.replace("\r\n", "\n");
+        Some(self.strip.map(|syntax| syntax.strip(&text)).unwrap_or(text))
     }
 
     fn split(&self, mut programs: Vec<Example>, dropped: &mut Dropped) -> Result<Splits> {

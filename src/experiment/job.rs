@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::spec::{Limits, Method};
 use super::split::Split;
 use super::store::{Cost, Fingerprint, GamedRecord, Record, RunId, Status, Store};
+use crate::files;
 use crate::oracle::OracleSpec;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -98,6 +99,6 @@ impl Job {
             Task::Gamed { grammar } => vec![self.store.gamed_path(grammar)],
         };
         paths.push(self.store.log_path(self, "log"));
-        paths.iter().try_for_each(|path| super::store::remove(path))
+        paths.iter().try_for_each(|path| files::remove(path))
     }
 }

@@ -1,7 +1,7 @@
 //! The manifest of a plan: where it ran, from what, and which runs the folder should show.
 
 use std::path::Path;
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::SystemTime;
 
 use rustc_hash::FxHashMap;
@@ -12,7 +12,7 @@ use super::plan::Plan;
 use super::spec::Language;
 use super::store::{LanguageSummary, Machine, Manifest, PlannedRun};
 use super::{Event, Observer};
-use crate::files;
+use crate::{files, programs};
 
 /// Runs of `earlier` that this plan's selection leaves out stay, if the spec still has a place for them.
 pub(super) fn manifest(plan: &Plan, earlier: Option<Manifest>, jobs: usize, observe: Observer) -> Manifest {
@@ -24,9 +24,8 @@ pub(super) fn manifest(plan: &Plan, earlier: Option<Manifest>, jobs: usize, obse
             fingerprints.insert(id.clone(), job.fingerprint.clone());
         }
     }
-    let runs: Vec<PlannedRun> = (plan.all_runs.iter().filter_map(|id| fingerprints.remove_entry(id)))
-        .map(|(id, fingerprint)| PlannedRun { id, fingerprint })
-        .collect();
+    let planned = plan.all_runs.iter().filter_map(|id| fingerprints.remove_entry(id));
+    let runs: Vec<PlannedRun> = planned.map(|(id, fingerprint)| PlannedRun { id, fingerprint }).collect();
     if !fingerprints.is_empty() {
         let count = fingerprints.len();
         observe(Event::Warning(format!("stored runs that the spec no longer asks for leave the tables: {count}")));
@@ -71,9 +70,9 @@ fn summary(plan: &Plan, language: &Language, earlier: &[LanguageSummary]) -> Opt
 /// What git prints, if it succeeds and prints anything.
 fn git(folder: &Path, arguments: &[&str]) -> Option<String> {
     let mut command = Command::new("git");
-    command.arg("--no-optional-locks").args(arguments).current_dir(folder).stdin(Stdio::null());
-    let output = command.output().ok().filter(|output| output.status.success())?;
-    Some(String::from_utf8_lossy(&output.stdout).trim().to_owned()).filter(|text| !text.is_empty())
+    command.arg("--no-optional-locks").args(arguments).current_dir(folder);
+    let printed = programs::output_of(&mut command, "install it").ok()?;
+    Some(String::from_utf8_lossy(&printed).trim().to_owned()).filter(|text| !text.is_empty())
 }
 
 fn machine() -> Machine {

@@ -37,12 +37,11 @@ impl Selection {
         check_known("learner", &self.learners, spec.known_learners.iter().map(|it| it.name.as_str()).collect())?;
 
         let with_splits = |language: &'a Language| {
-            let splits: Vec<&str> = language.splits.iter().map(String::as_str).collect();
-            (language, splits.into_iter().filter(|split| selects(&self.splits, split)).collect::<Vec<_>>())
+            let splits = language.splits.iter().map(String::as_str).filter(|split| selects(&self.splits, split));
+            (language, splits.collect::<Vec<_>>())
         };
-        let languages: Vec<_> = (spec.languages.iter().map(with_splits))
-            .filter(|(language, splits)| selects(&self.grammars, &language.name) && !splits.is_empty())
-            .collect();
+        let mut languages: Vec<_> = spec.languages.iter().map(with_splits).collect();
+        languages.retain(|(language, splits)| selects(&self.grammars, &language.name) && !splits.is_empty());
         ensure!(!languages.is_empty(), "no selected grammar has a selected split; change --grammar or --split");
 
         // The command line may name a learner that the spec's list leaves out.

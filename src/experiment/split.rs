@@ -29,8 +29,8 @@ impl Split {
         let dataset = self.path.parent().unwrap_or(Path::new(""));
         let example = |raw: &RawExample| {
             let change = self.recovered.get(&raw.name);
-            let text = match change.and_then(|change| raw.recoveries().into_iter().find(|form| form.change == *change))
-            {
+            let recovered = change.and_then(|change| raw.recoveries().into_iter().find(|form| form.change == *change));
+            let text = match recovered {
                 Some(form) => form.text,
                 None => raw.decode()?.text,
             };

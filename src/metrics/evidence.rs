@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::cells::clipped;
 use crate::grammar::parser::ParseError;
 
 const EXAMPLES_KEPT: usize = 10;
@@ -29,8 +30,8 @@ impl Miss {
         let (before, after) = text.split_at(error.offset);
         Miss {
             before: tail(before, MAX_CHARACTERS / 2),
-            after: head(after, MAX_CHARACTERS / 2),
-            error: head(&error.to_string(), MAX_CHARACTERS),
+            after: clipped(after, MAX_CHARACTERS / 2),
+            error: clipped(&error.to_string(), MAX_CHARACTERS),
         }
     }
 }
@@ -50,14 +51,7 @@ pub(super) fn excerpt(text: &str, focus: usize) -> String {
     }
     let before = tail(&text[..focus], MAX_CHARACTERS / 2);
     let room = MAX_CHARACTERS - before.chars().count();
-    before + &head(&text[focus..], room)
-}
-
-fn head(text: &str, characters: usize) -> String {
-    match text.char_indices().nth(characters) {
-        Some((cut, _)) => format!("{}…", &text[..cut]),
-        None => text.into(),
-    }
+    before + &clipped(&text[focus..], room)
 }
 
 fn tail(text: &str, characters: usize) -> String {

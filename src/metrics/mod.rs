@@ -61,13 +61,22 @@ pub(crate) fn evaluate(
     tests: &[&str],
     seed: u64,
 ) -> Result<Evaluation, OracleError> {
-    let mut distinct = tests.to_vec();
-    distinct.sort_unstable();
-    distinct.dedup();
-    let invalid: FxHashSet<&str> = rejected_by(oracle, &distinct)?.into_iter().collect();
+    let invalid: FxHashSet<&str> = rejected_by(oracle, &distinct(tests))?.into_iter().collect();
     let valid: Vec<&str> = tests.iter().copied().filter(|test| !invalid.contains(test)).collect();
+    let mut scores = evaluate_on_valid(grammar, oracle, &valid, seed)?;
+    scores.tests_rejected = tests.len() - valid.len();
+    scores.evaluation_queries += invalid.len();
+    Ok(scores)
+}
 
-    let parsed = recall::parse_tests(grammar, &valid, seed);
+/// Like [`evaluate`], for tests that the oracle has just accepted. Those queries are counted and not repeated.
+pub(crate) fn evaluate_on_valid(
+    grammar: &Grammar,
+    oracle: &dyn Oracle,
+    valid: &[&str],
+    seed: u64,
+) -> Result<Evaluation, OracleError> {
+    let parsed = recall::parse_tests(grammar, valid, seed);
     let swapped = precision::Precision::of(oracle, &parsed.phrases.draw_swaps(grammar.lexer(), STRINGS_PER_PRECISION))?;
     let (sampled, sample_length) = sampling_precision(grammar, oracle, STRINGS_PER_PRECISION, seed)?;
     Ok(Evaluation {
@@ -80,16 +89,23 @@ pub(crate) fn evaluate(
         size: Size::of(grammar),
         parse_ms: parsed.mean_ms,
         tests: valid.len(),
-        tests_rejected: tests.len() - valid.len(),
+        tests_rejected: 0,
         swaps: swapped.strings,
         samples: sampled.strings,
-        evaluation_queries: distinct.len() + swapped.strings + sampled.strings,
+        evaluation_queries: distinct(valid).len() + swapped.strings + sampled.strings,
         evidence: Evidence {
             missed: parsed.missed,
             rejected_samples: sampled.rejected,
             rejected_swaps: swapped.rejected,
         },
     })
+}
+
+fn distinct<'a>(texts: &[&'a str]) -> Vec<&'a str> {
+    let mut distinct = texts.to_vec();
+    distinct.sort_unstable();
+    distinct.dedup();
+    distinct
 }
 
 /// The harmonic mean. No recall makes it 0 whatever the precision, so the worst runs still count in a mean.

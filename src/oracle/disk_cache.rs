@@ -61,8 +61,8 @@ impl Oracle for DiskCache<'_> {
         let verdict = self.inner.check(input)?;
         // A timeout or a crash may be the machine's doing, so it is not kept. A full disk only costs time later.
         if let Verdict::Accept | Verdict::Reject = verdict {
-            let _ =
-                (&self.file).write_all(format!("{hash:032x} {}\n", u8::from(verdict == Verdict::Accept)).as_bytes());
+            let line = format!("{hash:032x} {}\n", u8::from(verdict == Verdict::Accept));
+            let _ = (&self.file).write_all(line.as_bytes());
         }
         Ok(verdict)
     }

@@ -50,8 +50,10 @@ impl Recorder {
         if !faults.seen.insert(hash) {
             return;
         }
-        let (kind, count) =
-            if verdict == Verdict::Crash { ("crash", &mut faults.crashes) } else { ("timeout", &mut faults.timeouts) };
+        let (kind, count) = match verdict {
+            Verdict::Crash => ("crash", &mut faults.crashes),
+            _ => ("timeout", &mut faults.timeouts),
+        };
         *count += 1;
         if *count <= MAX_SAVED
             && let Err(error) = files::write_atomically(&self.folder.join(format!("{kind}-{hash:016x}")), input)

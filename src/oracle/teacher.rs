@@ -37,6 +37,16 @@ pub(crate) enum Stop {
     Oracle(OracleError),
 }
 
+impl Stop {
+    /// The oracle's error, unless it was a budget or the user that stopped the run.
+    pub fn oracle_error(&self) -> Option<&OracleError> {
+        match self {
+            Stop::Oracle(error) => Some(error),
+            Stop::Time | Stop::Queries | Stop::Interrupted => None,
+        }
+    }
+}
+
 impl From<OracleError> for Stop {
     fn from(error: OracleError) -> Self {
         if error.is_interruption() { Stop::Interrupted } else { Stop::Oracle(error) }
@@ -154,7 +164,7 @@ impl<'a> Teacher<'a> {
     }
 
     fn lock(&self) -> MutexGuard<'_, State> {
-        self.state.lock().unwrap_or_else(PoisonError::into_inner)
+        super::lock(&self.state)
     }
 }
 

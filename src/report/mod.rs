@@ -12,13 +12,12 @@ mod study;
 mod summary;
 mod table;
 
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
 use crate::experiment::Results;
-use crate::files::write_atomically;
+use crate::files::{self, write_atomically};
 use check::History;
 pub(crate) use check::{Tolerances, append_history, check, update_baseline};
 use exhibits::Exhibit;
@@ -26,12 +25,8 @@ use study::Study;
 pub(crate) use summary::{closing_table, write_summary};
 
 /// Writes `tables/`, `plots/` and `report.html` into `out`, and returns the path of the page.
-pub(crate) fn render(results: &[Results], out: &Path) -> Result<PathBuf> {
-    render_with_history(results, None, out)
-}
-
-/// Plots the trend from `history`, or else from the first result folder that keeps one.
-pub(crate) fn render_with_history(results: &[Results], history: Option<&Path>, out: &Path) -> Result<PathBuf> {
+/// The trend is plotted from `history`, or else from the first result folder that keeps one.
+pub(crate) fn render(results: &[Results], history: Option<&Path>, out: &Path) -> Result<PathBuf> {
     let history =
         history.map(Path::to_owned).or_else(|| results.iter().map(History::path_in).find(|path| path.exists()));
     let history = history.as_deref().map(History::read).transpose()?.unwrap_or_default();
@@ -69,9 +64,6 @@ fn write_table(exhibit: &Exhibit, stem: &Path) -> Result<()> {
 fn replace(path: &Path, contents: Option<impl AsRef<[u8]>>) -> Result<()> {
     match contents {
         Some(contents) => write_atomically(path, contents),
-        None => match std::fs::remove_file(path) {
-            Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
-            removed => removed.with_context(|| format!("cannot remove the outdated {}", path.display())),
-        },
+        None => files::remove(path),
     }
 }

@@ -5,14 +5,14 @@ mod registry;
 
 use std::fmt;
 use std::path::{Component, Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use globset::{GlobBuilder, GlobSet};
 use serde::{Deserialize, Serialize};
 
 use super::cache::Cache;
-use crate::files;
+use crate::{files, programs};
 
 /// A file of a source.
 pub(super) struct SourceFile {
@@ -179,11 +179,6 @@ fn globs(patterns: &[String]) -> Result<GlobSet, globset::Error> {
     GlobSet::new(globs.collect::<Result<Vec<_>, _>>()?)
 }
 
-/// What a tool prints. If it fails, the error holds its complaint.
 fn output_of(command: &mut Command) -> Result<Vec<u8>> {
-    let program = command.get_program().display().to_string();
-    let output =
-        command.stderr(Stdio::piped()).output().with_context(|| format!("cannot run {program}; install it"))?;
-    ensure!(output.status.success(), "{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim());
-    Ok(output.stdout)
+    programs::output_of(command, "install it")
 }

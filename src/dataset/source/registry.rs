@@ -25,13 +25,14 @@ pub(super) fn read(
                 .context("the download failed; check the name, the version and the network")?;
         }
         let copies = copies_in_cargo_cache(&file_name).into_iter().map(|path| verified(path, sha256));
-        let archive =
-            copies.reduce(Result::or).with_context(|| format!("cargo left no {file_name} in its cache"))??;
+        let first_sound =
+            copies.reduce(Result::or).with_context(|| format!("cargo left no {file_name} in its cache"))?;
+        let archive = first_sound?;
         files::write_atomically(&draft.join("archive.crate"), archive)
     })?;
 
-    let archive =
-        verified(folder.join("archive.crate"), sha256).with_context(|| format!("delete {}", folder.display()))?;
+    let archive = verified(folder.join("archive.crate"), sha256)
+        .with_context(|| format!("the copy is damaged; delete {}", folder.display()))?;
     let mut found = Vec::new();
     for entry in tar::Archive::new(flate2::read::GzDecoder::new(archive.as_slice())).entries()? {
         let mut entry = entry?;

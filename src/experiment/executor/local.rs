@@ -25,9 +25,11 @@ pub(in crate::experiment) fn run(jobs: &[&Job], at_once: usize, observe: Observe
     let work = |lane: usize| {
         let threads = (cores / lanes + usize::from(lane < cores % lanes)).max(1);
         while let Some(job) = jobs.get(next.fetch_add(1, Ordering::Relaxed)).filter(|_| !interrupt::requested()) {
-            // This fails only if nothing can be started or stored, so the other lanes stop too.
-            (run_one(job, lane, threads, observe).and_then(|()| finish(job)))
-                .inspect_err(|_| next.store(jobs.len(), Ordering::Relaxed))?;
+            if let Err(error) = run_one(job, lane, threads, observe).and_then(|()| finish(job)) {
+                // Nothing can be started or stored, so the other lanes stop too.
+                next.store(jobs.len(), Ordering::Relaxed);
+                return Err(error);
+            }
         }
         Ok(())
     };
@@ -59,7 +61,8 @@ fn run_one(job: &Job, lane: usize, threads: usize, observe: Observer) -> Result<
                 Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => break,
             }
-            if interrupt::requested() && !std::mem::replace(&mut stopping, true) {
+            if interrupt::requested() && !stopping {
+                stopping = true;
                 observe(Event::Note(format!("stopping {name} to score what it has; Ctrl-C again abandons it")));
                 let _ = writeln!(lifeline, "stop");
             }

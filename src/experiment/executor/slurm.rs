@@ -3,7 +3,7 @@
 //! The array is named after the result folder, so a later runner finds one that outlived its own.
 
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Command;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
@@ -14,8 +14,8 @@ use crate::experiment::job::{Failure, Job};
 use crate::experiment::spec::Slurm;
 use crate::experiment::store::{Status, Store};
 use crate::experiment::{Event, Observer, process};
-use crate::files;
 use crate::oracle::interrupt;
+use crate::{files, programs};
 
 /// Slurm's default `MaxArraySize`. More jobs go into further arrays.
 const MAX_TASKS: usize = 1000;
@@ -59,7 +59,8 @@ pub(in crate::experiment) fn run(
 
     let mut cancelled = false;
     await_array(&name, || {
-        if interrupt::requested() && !std::mem::replace(&mut cancelled, true) {
+        if interrupt::requested() && !cancelled {
+            cancelled = true;
             observe(Event::Note("cancelling the waiting tasks; the running ones stop and score what they have".into()));
             for tasks in [&["--state=PENDING"][..], &["--batch", "--signal=TERM"]] {
                 if let Err(error) = output(Command::new("scancel").args(["--me", "--name", &name]).args(tasks)) {
@@ -156,9 +157,6 @@ fn vanished(log: &Path) -> Failure {
 }
 
 fn output(command: &mut Command) -> Result<String> {
-    let program = command.get_program().to_string_lossy().into_owned();
-    let output = (command.stdin(Stdio::null()).output())
-        .with_context(|| format!("cannot run {program}; run this where Slurm is installed, or use --executor local"))?;
-    ensure!(output.status.success(), "{program} failed: {}", String::from_utf8_lossy(&output.stderr).trim());
-    Ok(String::from_utf8_lossy(&output.stdout).trim().to_owned())
+    let printed = programs::output_of(command, "run this where Slurm is installed, or use --executor local")?;
+    Ok(String::from_utf8_lossy(&printed).trim().to_owned())
 }

@@ -42,17 +42,17 @@ fn reword(message: &str) -> String {
         let (given, known) = message.strip_prefix(prefix)?.rsplit_once("`, expected")?;
         Some(unknown_name(kind, given, known.split('`').skip(1).step_by(2)))
     };
-    let missing =
-        || message.strip_prefix("missing field ").map(|key| format!("this table lacks the key {key}; add it"));
-    unknown("unknown field `", "key").or_else(|| unknown("unknown variant `", "value")).or_else(missing).unwrap_or_else(
-        || {
-            message
-                .replace("invalid type: map, expected a sequence", "expected a list; for a table, write [[grammar]]")
-                .replace("a sequence", "a list in [ ]")
-                .replace("expected i64", "expected a whole number")
-                .replace("a boolean", "true or false")
-        },
-    )
+    if let Some(reworded) = unknown("unknown field `", "key").or_else(|| unknown("unknown variant `", "value")) {
+        return reworded;
+    }
+    if let Some(key) = message.strip_prefix("missing field ") {
+        return format!("this table lacks the key {key}; add it");
+    }
+    message
+        .replace("invalid type: map, expected a sequence", "expected a list; for a table, write [[grammar]]")
+        .replace("a sequence", "a list in [ ]")
+        .replace("expected i64", "expected a whole number")
+        .replace("a boolean", "true or false")
 }
 
 /// A message for a name that is none of `known`.

@@ -20,8 +20,13 @@ pub(super) fn parse(file: SpecFile) -> Result<Spec> {
     let path = std::path::absolute(file.path)?;
     let folder = path.parent().unwrap_or(&path);
     let stem = || path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-    let limits = Overrides(raw.timeout, raw.evaluation_timeout, raw.memory, raw.max_queries);
-    let limits = limits.apply(file, Limits::default())?;
+    let overrides = Overrides {
+        timeout: raw.timeout,
+        evaluation_timeout: raw.evaluation_timeout,
+        memory: raw.memory,
+        max_queries: raw.max_queries,
+    };
+    let limits = overrides.apply(file, Limits::default())?;
 
     let known_learners = learners::all(file, folder, raw.learner)?;
     let known = || known_learners.iter().map(|learner| learner.name.as_str());
@@ -49,11 +54,16 @@ pub(super) fn parse(file: SpecFile) -> Result<Spec> {
 }
 
 /// The limits that one table sets.
-struct Overrides(Option<raw::Time>, Option<raw::Time>, Option<raw::Memory>, Option<Spanned<i64>>);
+struct Overrides {
+    timeout: Option<raw::Time>,
+    evaluation_timeout: Option<raw::Time>,
+    memory: Option<raw::Memory>,
+    max_queries: Option<Spanned<i64>>,
+}
 
 impl Overrides {
     fn apply(self, file: SpecFile, inherited: Limits) -> Result<Limits> {
-        let Overrides(timeout, evaluation_timeout, memory, max_queries) = self;
+        let Overrides { timeout, evaluation_timeout, memory, max_queries } = self;
         Ok(Limits {
             timeout: timeout.map_or(inherited.timeout, |time| time.0),
             evaluation_timeout: evaluation_timeout.map_or(inherited.evaluation_timeout, |time| time.0),
@@ -78,12 +88,18 @@ fn language(file: SpecFile, folder: &Path, raw: raw::Grammar, inherited: Limits)
             Dataset::Drawn(recipe)
         }
     };
+    let overrides = Overrides {
+        timeout: raw.timeout,
+        evaluation_timeout: raw.evaluation_timeout,
+        memory: raw.memory,
+        max_queries: raw.max_queries,
+    };
     Ok(Language {
         name: raw.name.into_inner(),
         oracle: Placed { value: oracle, place: file.place(oracle_span) },
         dataset: Placed { value: dataset, place: file.place(dataset_span) },
         splits: name_list(file, raw.splits, "R0")?,
-        limits: Overrides(raw.timeout, raw.evaluation_timeout, raw.memory, raw.max_queries).apply(file, inherited)?,
+        limits: overrides.apply(file, inherited)?,
     })
 }
 

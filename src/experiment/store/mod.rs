@@ -6,7 +6,6 @@ mod row;
 
 use std::fmt::Display;
 use std::fs::{File, TryLockError};
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
@@ -67,9 +66,13 @@ impl Results {
     pub(super) fn insert(&mut self, record: Record) {
         self.missing.retain(|id| *id != record.id);
         self.runs.retain(|other| other.id != record.id);
-        let mut earlier = self.runs.iter().peekable();
-        let planned_before = self.manifest.runs.iter().take_while(|planned| planned.id != record.id);
-        let index = planned_before.filter(|planned| earlier.next_if(|run| run.id == planned.id).is_some()).count();
+        // The runs are in the manifest's order, with gaps for those that have not ended.
+        let mut index = 0;
+        for planned in self.manifest.runs.iter().take_while(|planned| planned.id != record.id) {
+            if self.runs.get(index).is_some_and(|run| run.id == planned.id) {
+                index += 1;
+            }
+        }
         self.runs.insert(index, record);
     }
 
@@ -158,16 +161,6 @@ impl Store {
 
     pub fn gamed_path(&self, grammar: &str) -> PathBuf {
         self.folder.join(format!("gamed/{grammar}.json"))
-    }
-}
-
-/// Removes a file if it is there.
-pub(super) fn remove(path: &Path) -> Result<()> {
-    match std::fs::remove_file(path) {
-        Err(error) if error.kind() != ErrorKind::NotFound => {
-            Err(error).with_context(|| format!("cannot remove {}", path.display()))
-        }
-        _ => Ok(()),
     }
 }
 

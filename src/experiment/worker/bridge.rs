@@ -91,9 +91,10 @@ impl Oracle for Bytewise<'_> {
 /// Whether the oracle behind `socket` accepts `file`, or standard input if there is no file.
 pub(crate) fn ask(socket: &Path, file: Option<&Path>) -> Result<bool> {
     let mut input = Vec::new();
-    match file {
-        Some(file) => input = std::fs::read(file).with_context(|| format!("cannot read {}", file.display()))?,
-        None => drop(std::io::stdin().read_to_end(&mut input)?),
+    if let Some(file) = file {
+        input = std::fs::read(file).with_context(|| format!("cannot read {}", file.display()))?;
+    } else {
+        std::io::stdin().read_to_end(&mut input)?;
     }
     input.push(END_MARK);
     let exchange = || {

@@ -13,6 +13,8 @@ use crate::grammar::{Nonterminal, NonterminalId, Rules, Symbol};
 
 /// The most characters, ranges and operators in one token, with the rules that it uses written out.
 const MAX_PATTERN_SIZE: usize = 200_000;
+/// A group can be a repeat of a choice of sequences.
+const MAX_PATTERN_DEPTH: usize = 4 * MAX_NESTING;
 
 /// Plain rules for named expressions, whose nonterminals index `definitions`. Each group, option and loop
 /// becomes a rule, shared by its equals. Loops recurse on the left, which an Earley parser runs in linear time.
@@ -123,9 +125,9 @@ pub(super) trait PatternSource<'a, A: 'a> {
         let budget = self.budget();
         budget.spend(1)?;
         budget.depth += 1;
-        // A group can be a repeat of a choice of sequences.
-        if budget.depth > 4 * MAX_NESTING {
-            return Err(budget.place.error("this token nests groups and rules too deeply; simplify it"));
+        if budget.depth > MAX_PATTERN_DEPTH {
+            let message = format!("this token nests groups and rules more than {MAX_PATTERN_DEPTH} deep; simplify it");
+            return Err(budget.place.error(message));
         }
         let mut all = |parts: &'a [Expr<A>]| parts.iter().map(|part| self.pattern(part)).collect::<Result<_>>();
         let pattern = match expr {

@@ -20,7 +20,7 @@ use serde::{Deserialize, Serialize};
 
 use self::antlr::Finder;
 use self::cursor::Place;
-use super::Grammar;
+use super::{Grammar, NonterminalId};
 use crate::files::{read_text, write_atomically};
 
 /// What a grammar file leaves open.
@@ -49,11 +49,8 @@ pub(crate) fn load(paths: &[PathBuf], options: &ReadOptions) -> Result<Loaded> {
         let mut candidates = paths.iter().map(|path| path.with_file_name(format!("{grammar}.g4")));
         candidates.find(|path| path.is_file()).map(|path| read_one(&path))
     };
-    read_by_extension(
-        &files.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect::<Vec<_>>(),
-        options,
-        &beside,
-    )
+    let files: Vec<(&str, &str)> = files.iter().map(|(name, text)| (name.as_str(), text.as_str())).collect();
+    read_by_extension(&files, options, &beside)
 }
 
 /// Like [`load`], from the name and the text of each file.
@@ -76,8 +73,8 @@ fn read_by_extension(files: &[(&str, &str)], options: &ReadOptions, find: Finder
             let mut grammar = json::read(text).map_err(|cause| anyhow!("{name}: {cause}"))?;
             if let Some(start) = &options.start {
                 let mut rules = grammar.rules().clone();
-                rules.start.0 =
-                    named_start(name, start, rules.nonterminals.iter().map(|rule| rule.name.as_str()))? as u32;
+                let names = rules.nonterminals.iter().map(|rule| rule.name.as_str());
+                rules.start = NonterminalId(named_start(name, start, names)? as u32);
                 grammar = grammar.with_rules(rules);
             }
             Ok(Loaded { grammar, warnings: Vec::new() })

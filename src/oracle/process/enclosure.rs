@@ -55,7 +55,7 @@ impl Enclosure {
             .stderr(Stdio::null())
             .spawn()?;
         // Its line says that it now survives the signal of `sweep`.
-        guardian.stdout.take().map_or(Ok(()), |mut ready| ready.read_exact(&mut [0]))?;
+        guardian.stdout.take().expect("it was piped").read_exact(&mut [0])?;
 
         let (sender, receiver) = mpsc::channel();
         let watched: Arc<Mutex<Option<Watched>>> = Arc::default();

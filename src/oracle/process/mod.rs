@@ -5,6 +5,7 @@ mod diagnosis;
 mod enclosure;
 mod server;
 
+use std::fs::File;
 use std::io::{self, PipeWriter};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
@@ -48,9 +49,13 @@ impl Launcher {
             if let Some(folder) = &self.folder {
                 command.current_dir(folder);
             }
-            let chatter =
-                || self.transcript.as_ref().map_or(Ok(Stdio::null()), |pipe| pipe.try_clone().map(Stdio::from));
-            command.stdin(Stdio::null()).stdout(chatter()?).stderr(chatter()?);
+            // `Stdio::null` would open it again for each stream of each process.
+            let null = File::options().read(true).write(true).open("/dev/null")?;
+            let chatter = || match &self.transcript {
+                Some(pipe) => pipe.try_clone().map(Stdio::from),
+                None => null.try_clone().map(Stdio::from),
+            };
+            command.stdout(chatter()?).stderr(chatter()?).stdin(null);
             Ok((enclosure, command))
         };
         prepare().map_err(|error| self.scratch_error(error))

@@ -38,8 +38,17 @@ pub(crate) struct Tolerances {
 }
 
 impl Tolerances {
-    fn each(self) -> Means {
-        [Some(self.recall), Some(self.precision), Some(self.precision), Some(self.queries), Some(self.size), self.time]
+    /// The figures that are checked, each with its index in [`GATED`] and its tolerance.
+    fn checked(self) -> impl Iterator<Item = (usize, Figure, f64)> {
+        let each: Means = [
+            Some(self.recall),
+            Some(self.precision),
+            Some(self.precision),
+            Some(self.queries),
+            Some(self.size),
+            self.time,
+        ];
+        each.into_iter().enumerate().filter_map(|(index, tolerance)| Some((index, GATED[index], tolerance?)))
     }
 }
 
@@ -55,8 +64,8 @@ pub(crate) fn check(results: &Results, baseline: &Path, tolerances: Tolerances) 
 /// Makes these runs the baseline, unless one of them failed.
 pub(crate) fn update_baseline(results: &Results, baseline: &Path) -> Result<Outcome> {
     let study = Study::new(std::slice::from_ref(results));
-    let (rows, lost) =
-        (study.groups().count(), study.groups().flat_map(|(_, group)| losses(group)).collect::<Vec<_>>());
+    let rows = study.groups().count();
+    let lost: Vec<String> = study.groups().flat_map(|(_, group)| losses(group)).collect();
     if rows == 0 || !lost.is_empty() {
         let causes = if rows == 0 { vec!["There are no runs.".into()] } else { lost };
         return Ok(Outcome { passed: false, markdown: format!("### Baseline not written\n\n{}", list(&causes)) });
@@ -68,9 +77,9 @@ pub(crate) fn update_baseline(results: &Results, baseline: &Path) -> Result<Outc
 
 fn compare(results: &Results, baseline: &[Entry], tolerances: Tolerances) -> Outcome {
     let study = Study::new(std::slice::from_ref(results));
-    let gated =
-        || (0..).zip(GATED).zip(tolerances.each()).filter_map(|((index, figure), most)| Some((index, figure, most?)));
-    let figures = gated().map(|(_, figure, _)| Column::new(figure.column.key, figure.column.label, Format::Text));
+
+    let figures =
+        tolerances.checked().map(|(_, figure, _)| Column::new(figure.column.key, figure.column.label, Format::Text));
     let mut table = Table::new(&["grammar", "split", "learner", "result"], figures);
     let (mut problems, mut compared) = (Vec::new(), 0);
 
@@ -81,23 +90,33 @@ fn compare(results: &Results, baseline: &[Entry], tolerances: Tolerances) -> Out
         if let Some(old) = old.filter(|old| now.runs < old.runs) {
             found.push(format!("{}: the baseline has {} runs, and this has {}.", name(now), old.runs, now.runs));
         }
-        let mut result = if found.is_empty() { old.map_or("new", |_| "ok") } else { "FAILED" };
+        let mut result = match old {
+            _ if !found.is_empty() => "FAILED",
+            Some(_) => "ok",
+            None => "new",
+        };
         let mut cells = Vec::new();
-        for (index, figure, tolerance) in gated() {
+        for (index, figure, tolerance) in tolerances.checked() {
             let (before, after) = (old.and_then(|old| old.means[index]), now.means[index]);
             cells.push(Cell::from(change(figure, before, after)));
             let Some(before) = before.filter(|_| group.scored().next().is_some()) else { continue };
             compared += 1;
             if let Some(regression) = regression(figure, before, after, tolerance) {
                 found.push(format!("{}: {regression}.", name(now)));
-                result = if result == "ok" { "REGRESSED" } else { result };
+                if result == "ok" {
+                    result = "REGRESSED";
+                }
             }
         }
         table.push(&[&now.grammar, &now.split, &now.learner, result], None, cells);
         problems.extend(found);
     }
     for old in baseline.iter().filter(|old| !measured.iter().any(|(now, _)| now.has_key_of(old))) {
-        table.push(&[&old.grammar, &old.split, &old.learner, "MISSING"], None, gated().map(|_| Cell::Empty));
+        table.push(
+            &[&old.grammar, &old.split, &old.learner, "MISSING"],
+            None,
+            tolerances.checked().map(|_| Cell::Empty),
+        );
         problems.push(format!("{}: in the baseline, but not run.", name(old)));
     }
     if compared == 0 {
@@ -105,8 +124,10 @@ fn compare(results: &Results, baseline: &[Entry], tolerances: Tolerances) -> Out
     }
 
     let passed = problems.is_empty();
-    let allowed: Vec<_> =
-        gated().map(|(_, figure, most)| format!("{} {}", figure.column.label, allowance(figure, most))).collect();
+    let allowed: Vec<_> = tolerances
+        .checked()
+        .map(|(_, figure, most)| format!("{} {}", figure.column.label, allowance(figure, most)))
+        .collect();
     let markdown = format!(
         "### Grammar check {}\n\n{}{}\nMeans, with the change from the baseline. Allowed: {}.\n",
         if passed { "passed" } else { "failed" },

@@ -5,6 +5,7 @@ use plotters::coord::types::RangedCoordf64;
 use plotters::style::RGBColor;
 
 use super::canvas::{Align, Canvas, Point, text_width};
+use crate::cells;
 
 const GRID: RGBColor = RGBColor(228, 228, 228);
 const FRAME: RGBColor = RGBColor(130, 130, 130);
@@ -84,10 +85,7 @@ pub(super) fn short(value: f64) -> String {
 }
 
 pub(super) fn clipped(label: &str) -> String {
-    match label.char_indices().nth(LONGEST_LABEL) {
-        Some((cut, _)) => format!("{}…", &label[..cut]),
-        None => label.into(),
-    }
+    cells::clipped(label, LONGEST_LABEL)
 }
 
 pub(super) struct Panel {

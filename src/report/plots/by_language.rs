@@ -40,7 +40,9 @@ fn language_axis(study: &Study) -> Axis {
 
 fn dots(study: &Study, panels: &[(&str, Figure)], scale: impl Fn(Figure) -> Axis) -> Option<Canvas> {
     let figures = || panels.iter().map(|&(_, figure)| figure);
-    main_groups(study).find(|group| figures().any(|figure| group.mean(figure).is_some()))?;
+    if !main_groups(study).any(|group| figures().any(|figure| group.mean(figure).is_some())) {
+        return None;
+    }
     let learners = study.learners();
     let published = |language, figure| published_result(language, figure).filter(|&value| value > 0.0);
     let with_published = study.languages.iter().any(|language| figures().any(|of| published(language, of).is_some()));
@@ -97,7 +99,9 @@ pub(super) fn phases(study: &Study) -> Option<Canvas> {
     let mut learners = study.learners();
     learners.retain(|learner| spent_by(learner).next().is_some());
     let phases = distinct(learners.iter().flat_map(|learner| spent_by(learner)).map(|(phase, _)| phase));
-    phases.first()?;
+    if phases.is_empty() {
+        return None;
+    }
     let style = |index| Style::nth(index).shaped(Shape::Square);
     let legend =
         phases.iter().enumerate().fold(Legend::default(), |legend, (index, name)| legend.with(name, style(index)));

@@ -44,7 +44,9 @@ pub(super) fn stability(study: &Study) -> Option<Canvas> {
         languages.retain(|language| language.splits_run().len() > 1);
     }
     let groups = || languages.iter().flat_map(|language| &language.groups);
-    groups().find_map(|group| group.mean(F1_SWAP))?;
+    if groups().all(|group| group.mean(F1_SWAP).is_none()) {
+        return None;
+    }
     let learners = study.learners();
     let published: Vec<_> = languages.iter().map(|language| published_result(language, F1_SWAP)).collect();
     let legend = Legend::of(&learners)
@@ -100,7 +102,9 @@ pub(super) fn coverage(study: &Study) -> Option<Canvas> {
     };
     let languages = study.languages.iter().map(|language| (language.label.as_str(), curves(language)));
     let languages: Vec<_> = languages.filter(|(_, curves)| !curves.is_empty()).collect();
-    languages.first()?;
+    if languages.is_empty() {
+        return None;
+    }
     let cells = languages.iter().map(|(label, curves)| {
         (*label, Axis::logarithmic(curves.iter().flat_map(|(_, points)| points).map(|&(queries, _)| queries)))
     });

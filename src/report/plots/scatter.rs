@@ -40,7 +40,9 @@ pub(super) fn precision_recall(study: &Study) -> Option<Canvas> {
     let panels =
         [("Swap precision", dots(study, PRECISION_SWAP)), ("Sampling precision", dots(study, PRECISION_SAMPLE))];
     let all = || panels.iter().flat_map(|(_, dots)| dots);
-    all().find(|dot| dot.learner.is_some())?;
+    if all().all(|dot| dot.learner.is_none()) {
+        return None;
+    }
     let legend = Legend::of(&study.learners()).with_published(all().any(|dot| dot.learner.is_none()));
     let (mut canvas, top) = legend.canvas(TITLE + HEIGHT + 52.0);
     for (index, (title, dots)) in panels.iter().enumerate() {

@@ -14,7 +14,9 @@ const COMMITS_SHOWN: usize = 100;
 
 pub(super) fn trend(history: &History) -> Option<Canvas> {
     let entries = &history.entries[history.entries.len().saturating_sub(COMMITS_SHOWN)..];
-    entries.first()?;
+    if entries.is_empty() {
+        return None;
+    }
     let total = Style { colour: INK, shape: Shape::Circle };
     let panels: [(&str, Vec<(Figure, Style)>); 3] = [
         ("Mean quality", [RECALL, PRECISION_SWAP, PRECISION_SAMPLE].into_iter().zip((0..).map(Style::nth)).collect()),

@@ -37,7 +37,9 @@ pub(super) fn join(given: &[(&str, &str)], find: Finder) -> Result<File> {
             if !own.insert(rule.name.clone()) {
                 return Err(rule.place.error(format!("{} is defined twice; rename one", rule.name)));
             }
-            joined.rules.extend(defined.insert(rule.name.clone()).then_some(rule));
+            if defined.insert(rule.name.clone()) {
+                joined.rules.push(rule);
+            }
         }
         joined.ignore_case |= file.ignore_case;
         joined.warnings.extend(file.warnings);

@@ -93,7 +93,9 @@ pub(super) fn parse(file_name: &str, text: &str) -> Result<File> {
         } else if words.keyword("import") {
             while !words.eat(";") {
                 let name = words.name()?;
-                file.imports.push((if words.eat("=") { words.name()? } else { name }.into(), place.clone()));
+                // In `import Label = Grammar`, the second name counts.
+                let name = if words.eat("=") { words.name()? } else { name };
+                file.imports.push((name.into(), place.clone()));
                 words.eat(",");
             }
         } else if words.keyword("mode") {

@@ -117,7 +117,7 @@ fn mistakes_are_located() {
         ("s : A ; A : ~'ab' ;", "t.g4:2: `~` in a lexer rule"),
         ("s : A ; A : [z-a] ;", "t.g4:2: a range of characters runs backwards"),
         (&format!("s : {} ;", "(".repeat(100_000)), "t.g4:2: groups nest more than 100 deep"),
-        (&format!("s : A0 ; {chain}"), "t.g4:2: this token nests groups and rules too deeply"),
+        (&format!("s : A0 ; {chain}"), "t.g4:2: this token nests groups and rules more than 400 deep"),
         (&format!("s : A ; A : {}'a'{} ;", "(".repeat(60), ")+".repeat(60)), "t.g4:2: this token has more than"),
     ] {
         let message = combined(rules).unwrap_err().to_string();

@@ -62,7 +62,8 @@ impl Vocabulary {
                 "type" | "Type" => kind = argument,
                 // A `mode` section has its own warning, and without one these change nothing.
                 "mode" | "pushMode" | "popMode" => {}
-                "more" if std::mem::take(&mut matches) => {
+                "more" if matches => {
+                    matches = false;
                     warnings.push(rule.place.says(format!("`more` is not supported, so {} never matches", rule.name)));
                 }
                 "more" => {}

@@ -2,7 +2,7 @@
 
 use super::fold::fold;
 use super::left_recursion::without_left_recursion;
-use super::listing::{Word, rule_definitions, token_definitions};
+use super::listing::{Definition, Word, rule_definitions, token_definitions};
 use super::names::{Case, Names};
 use super::notation::Notation;
 use super::{Source, regular};
@@ -63,18 +63,24 @@ pub(super) fn write(source: &Source, grammar_name: &str) -> String {
         let (Word::Name(name), false) = (word, own.is_empty()) else { continue };
         let automaton = plainer(own, token.automaton.without(&Automaton::literal("")));
         for (index, definition) in token_definitions(name, &automaton, &mut names, Case::Shouting).iter().enumerate() {
-            let (before, after) =
-                if index > 0 { ("fragment ", "") } else { ("", if token.skip { " -> skip" } else { "" }) };
-            // A command applies to one branch only.
-            let (open, close) =
-                if !after.is_empty() && definition.body.branches().len() > 1 { ("(", ")") } else { ("", "") };
-            text += &format!(
-                "{before}{}{close}{after} ;\n",
-                NOTATION.definition(definition, &format!(" : {open}"), "\n    | ")
-            );
+            text += &lexer_rule(definition, index > 0, token.skip);
         }
     }
     text
+}
+
+fn lexer_rule(definition: &Definition, is_fragment: bool, skip: bool) -> String {
+    let rule = |defines| NOTATION.definition(definition, defines, "\n    | ");
+    if is_fragment {
+        format!("fragment {} ;\n", rule(" : "))
+    } else if !skip {
+        format!("{} ;\n", rule(" : "))
+    } else if definition.body.branches().len() > 1 {
+        // A command applies to one branch only.
+        format!("{}) -> skip ;\n", rule(" : ("))
+    } else {
+        format!("{} -> skip ;\n", rule(" : "))
+    }
 }
 
 /// A token without the texts that others win, so that generators avoid them, unless that is much longer to write.

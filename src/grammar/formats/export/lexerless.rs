@@ -150,13 +150,15 @@ impl<'a> Builder<'a> {
 
     /// `None` if it has no text.
     fn add_token(&mut self, name: &str, automaton: Automaton) -> Option<Symbol> {
-        let index = self.out.tokens.iter().position(|token| token.automaton == automaton);
-        let symbol = Symbol::Token(TokenId(index.unwrap_or(self.out.tokens.len()) as u32));
         if automaton.states()[0].edges.is_empty() {
             return None;
         }
-        self.out.tokens.extend(index.is_none().then(|| Token { name: name.into(), automaton, skip: false }));
-        Some(symbol)
+        let tokens = &mut self.out.tokens;
+        let index = tokens.iter().position(|token| token.automaton == automaton).unwrap_or_else(|| {
+            tokens.push(Token { name: name.into(), automaton, skip: false });
+            tokens.len() - 1
+        });
+        Some(Symbol::Token(TokenId(index as u32)))
     }
 
     /// A symbol for the texts of `run` that may follow `previous` and that have one of `endings`.

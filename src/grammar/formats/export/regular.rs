@@ -52,7 +52,10 @@ struct Graph {
 }
 
 fn eliminate(automaton: &Automaton) -> Option<Expr<CharSet>> {
-    let count = Some(automaton.states().len()).filter(|&count| count <= MAX_SIZE / 4)?;
+    let count = automaton.states().len();
+    if count > MAX_SIZE / 4 {
+        return None;
+    }
     let (source, sink) = (count, count + 1);
     let mut graph = Graph { outgoing: vec![BTreeMap::new(); count + 2], incoming: vec![BTreeSet::new(); count + 2] };
     graph.link(source, 0, Expr::EMPTY)?;
@@ -73,7 +76,10 @@ fn eliminate(automaton: &Automaton) -> Option<Expr<CharSet>> {
 impl Graph {
     fn link(&mut self, from: usize, to: usize, label: Expr<CharSet>) -> Option<()> {
         let label = choice(self.outgoing[from].remove(&to).map(|(old, _)| old).into_iter().chain([label]));
-        let size = Some(label.size()).filter(|&size| size <= MAX_SIZE && label.depth() <= MAX_DEPTH)?;
+        let size = label.size();
+        if size > MAX_SIZE || label.depth() > MAX_DEPTH {
+            return None;
+        }
         self.outgoing[from].insert(to, (label, size));
         self.incoming[to].insert(from);
         Some(())

@@ -36,10 +36,10 @@ pub(super) fn fit(terminals: &[Terminal], rules: &Rules, start: &Place, warnings
             continue;
         }
         let mut warn = |terminals: Vec<&Terminal>, what: &str| {
+            let Some(first) = terminals.first() else { return };
             let names: Vec<&str> = terminals.iter().map(|terminal| terminal.token.name.as_str()).take(5).collect();
             let more = if terminals.len() > names.len() { " and more" } else { "" };
-            warnings
-                .extend(terminals.first().map(|first| first.place.says(format!("{}{more}: {what}", names.join(", ")))));
+            warnings.push(first.place.says(format!("{}{more}: {what}", names.join(", "))));
         };
         warn(
             clashing.iter().map(|&index| &terminals[index]).collect(),

@@ -74,7 +74,12 @@ fn translate(source: &str) -> String {
             '[' => {
                 in_class = true;
                 out.push_str(if cursor.eat("^") { "[^" } else { "[" });
-                out.extend([("]", "\\]"), ("-", "\\-")].iter().find(|(raw, _)| cursor.eat(raw)).map(|&(_, safe)| safe));
+                // First in a class, these stand for themselves.
+                if cursor.eat("]") {
+                    out.push_str("\\]");
+                } else if cursor.eat("-") {
+                    out.push_str("\\-");
+                }
             }
             '(' if !in_class && cursor.eat("?!") => out += &format!("(?P<{NOT_AHEAD}{}>", out.len()),
             '(' if !in_class && ["?=", "?<=", "?<!"].iter().any(|look| cursor.eat(look)) => {

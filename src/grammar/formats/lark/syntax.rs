@@ -74,20 +74,22 @@ impl<'a> FileParser<'a> {
     }
 
     fn eat(&mut self, text: &str) -> bool {
-        self.cursor.eat(text) && {
+        let found = self.cursor.eat(text);
+        if found {
             self.skip_blanks();
-            true
         }
+        found
     }
 
     /// Like `eat`, for what may stand on a later line.
     fn eat_below(&mut self, text: &str) -> bool {
         let before = self.cursor.clone();
         self.skip_lines();
-        self.eat(text) || {
+        let found = self.eat(text);
+        if !found {
             self.cursor = before;
-            false
         }
+        found
     }
 
     fn name(&mut self) -> Result<&'a str> {

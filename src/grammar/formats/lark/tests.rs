@@ -69,7 +69,7 @@ fn mistakes_are_located() {
         ("start: \"a\nb: \"b\"", "t.lark:1: expected text between two `\"`"),
         ("start: /(/", "t.lark:1: cannot read a regular expression: unclosed group"),
         ("start: /a*/", "t.lark:1: /a*/ matches the empty string"),
-        ("start: A\nA: \"a\" A", "t.lark:2: this token nests groups and rules too deeply"),
+        ("start: A\nA: \"a\" A", "t.lark:2: this token nests groups and rules more than 400 deep"),
         ("start: (\"a\"~999)~999", "t.lark:1: a counted repeat has more than"),
         ("start: list{a}", "t.lark:1: templates are not supported"),
         ("%import python.NAME", "t.lark:1: only `common` can be imported"),
