@@ -1,9 +1,11 @@
-//! The commands that need no spec.
+//! The commands other than `run`, and the files of earlier releases.
 
 mod generate;
+mod growth;
 mod infer;
 mod inspect;
 mod oracles;
+mod released;
 
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};

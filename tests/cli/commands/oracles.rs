@@ -31,6 +31,19 @@ fn a_command_gets_its_input_in_the_way_it_asks_for() {
     }
 }
 
+/// Each query ends only once the other has begun.
+#[test]
+fn queries_of_two_threads_run_at_once() {
+    let bench = Bench::new();
+    let meet = "touch \"began $text\"; until [ -e 'began n' ] && [ -e 'began n+n' ]; do sleep 0.01; done";
+    bench.script(meet);
+    bench.run("oracle --command 'sh oracle.sh' --jobs 2 --query-timeout 20s examples/1 examples/2").exits(0);
+
+    let bench = Bench::new();
+    server(&bench, &format!("{meet}; echo 1"));
+    bench.run("oracle --server 'sh server.sh' --jobs 2 --query-timeout 20s examples/1 examples/2").exits(0);
+}
+
 #[test]
 fn example_text_and_names_are_only_data() {
     let bench = Bench::new();
