@@ -20,6 +20,12 @@ fn golden(language: &str) -> Parser {
     Parser::new(&Grammar::load(bundled(&format!("oracles/{language}.g4"))).unwrap().0)
 }
 
+fn from_lark(text: &str) -> Parser {
+    let file = tempfile::Builder::new().suffix(".lark").tempfile().unwrap();
+    std::fs::write(&file, text).unwrap();
+    Parser::new(&Grammar::load(&file).unwrap().0)
+}
+
 fn programs(language: &str, split: &str) -> Vec<String> {
     let lines = std::fs::read_to_string(bundled(&format!("datasets/{language}/{split}.jsonl"))).unwrap();
     lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
@@ -58,16 +64,21 @@ fn parser(criterion: &mut Criterion) {
 }
 
 /// Throughput that falls with the size shows a cost that is more than linear.
-fn growth(criterion: &mut Criterion) {
-    let mut group = criterion.benchmark_group("growth");
-    let parser = golden("json");
+fn parser_growth(criterion: &mut Criterion) {
+    let mut group = criterion.benchmark_group("parser growth");
+    let json = golden("json");
+    // The comma after the last item means that every item could end the list.
+    let right_recursive = from_lark("start: \"[\" items \",\" \"]\"\nitems: \"1\" \",\" items | \"1\"\n");
     for size in [1_000, 10_000, 50_000] {
-        let list = format!("[{}]", vec!["1"; size].join(","));
-        let nesting = format!("{}1{}", "[".repeat(size), "]".repeat(size));
+        let cases = [
+            ("list", &json, format!("[{}]", vec!["1"; size].join(","))),
+            ("right-recursive list", &right_recursive, format!("[{}]", "1,".repeat(size))),
+            ("nesting", &json, format!("{}1{}", "[".repeat(size), "]".repeat(size))),
+        ];
         group.throughput(Throughput::Elements(size as u64));
-        for (shape, text) in [("list", list), ("nesting", nesting)] {
+        for (shape, parser, text) in cases {
             let id = BenchmarkId::new(shape, size);
-            group.bench_function(id, |bencher| bencher.iter(|| assert!(parser.accepts(black_box(&text)))));
+            group.bench_function(id, |bencher| bencher.iter(|| parser.check(black_box(&text)).unwrap()));
         }
     }
 }
@@ -122,12 +133,37 @@ fn inference(criterion: &mut Criterion) {
     }
 }
 
+/// Inference on 20 programs, on 200, and on those 200 joined in tens. The throughput is in bytes of training
+/// text, so one that falls shows a cost that is more than linear.
+fn inference_growth(criterion: &mut Criterion) {
+    const PROGRAMS: usize = 20;
+    type Join = fn(&[String]) -> String;
+    let languages: [(&str, Join); 2] =
+        [("json", |ten| format!("[{}]", ten.join(","))), ("tinyc", |ten| format!("{{ {} }}", ten.join(" ")))];
+    let mut group = criterion.benchmark_group("inference growth");
+    group.sampling_mode(SamplingMode::Flat);
+    for (language, join) in languages {
+        let (oracle, pool) = (golden(language), programs(language, "test"));
+        let many = &pool[..10 * PROGRAMS];
+        let long: Vec<String> = many.chunks(10).map(join).collect();
+        assert!(long.iter().all(|program| oracle.accepts(program)));
+        for (size, examples) in [("1x", &pool[..PROGRAMS]), ("10x as many", many), ("10x as long", &long)] {
+            group.throughput(Throughput::Bytes(examples.iter().map(|text| text.len() as u64).sum()));
+            for (name, learner) in LEARNERS {
+                group.bench_function(BenchmarkId::new(format!("{name}/{language}"), size), |bencher| {
+                    bencher.iter(|| infer(&oracle, examples, Options::default().learner(learner)).unwrap());
+                });
+            }
+        }
+    }
+}
+
 criterion_group! {
     name = benches;
     config = Criterion::default()
         .sample_size(10)
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_millis(1500));
-    targets = lexer, parser, growth, oracles, inference
+    targets = lexer, parser, parser_growth, oracles, inference, inference_growth
 }
 criterion_main!(benches);
