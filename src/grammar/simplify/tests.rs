@@ -132,13 +132,16 @@ fn a_list_that_may_be_empty_is_one_rule() {
 fn operators_share_one_unambiguous_rule() {
     check(
         "e: NAME | ( e ) | - e | e + e | e * e",
-        "start: paren_or_minus | start star_or_plus paren_or_minus
-         paren_or_minus: NAME | - paren_or_minus | ( start )
-         star_or_plus: * | +",
+        "start: operand | start binary_operator operand
+         operand: NAME | - operand | ( start )
+         binary_operator: * | +",
     );
 }
 
 #[test]
 fn optional_parts_are_folded() {
-    check("s: ; | if ( x ) s | if ( x ) s else s", "start: ; | if ( x ) start opt_else \n opt_else: else start |");
+    check(
+        "s: ; | if ( x ) s | if ( x ) s else s",
+        "start: ; | if ( x ) start optional_else \n optional_else: else start |",
+    );
 }
