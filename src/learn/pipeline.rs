@@ -1,5 +1,7 @@
 //! One inference from end to end: screen the examples, learn tokens, learn rules, tidy them.
 
+use rayon::prelude::*;
+
 use super::judge::Judge;
 use super::monitor::{Monitor, Progress};
 use super::settings::{Learner, Settings};
@@ -40,19 +42,19 @@ pub(crate) fn infer(
 ) -> Result<Inference, InferenceError> {
     let teacher = Teacher::new(oracle, budget);
     teacher.enter_phase("examples");
-    let verdicts = teacher.accepts_each(examples)?;
-    let rejected_examples: Vec<usize> = (0..examples.len()).filter(|&index| !verdicts[index]).collect();
-    let valid: Vec<&str> =
-        (0..examples.len()).filter(|&index| verdicts[index]).map(|index| examples[index].as_str()).collect();
+    let verdicts: Vec<Result<bool, Stop>> = examples.par_iter().map(|example| teacher.accepts(example)).collect();
+    let judged = |wanted| (0..examples.len()).filter(|&index| verdicts[index] == Ok(wanted)).collect::<Vec<usize>>();
+    let valid: Vec<&str> = judged(true).into_iter().map(|index| examples[index].as_str()).collect();
+    let screening_stop = verdicts.iter().find_map(|verdict| verdict.clone().err());
     if valid.is_empty() {
-        return Err(InferenceError::NoValidExample(examples.len()));
+        return Err(screening_stop.map_or(InferenceError::NoValidExample(examples.len()), InferenceError::Stopped));
     }
 
     let monitor = Monitor::new(&teacher, valid.len(), observer);
     let (lexicon, lexical_stop) = lexical::learn(&teacher, &valid, settings.probe, seed, &monitor);
     let judge = Judge::new(&teacher, &lexicon);
     let mut rules = Rules::empty();
-    let outcome = lexical_stop.map_or(Ok(()), Err).and_then(|()| match settings.learner {
+    let outcome = screening_stop.or(lexical_stop).map_or(Ok(()), Err).and_then(|()| match settings.learner {
         Learner::Crucio => crucio::learn(&judge, seed, &monitor, &mut rules)
             .and_then(|()| if settings.repair { phrasal::repair(&judge, seed, &monitor, &mut rules) } else { Ok(()) }),
         Learner::Phrasal => phrasal::learn(&judge, settings, seed, &monitor, &mut rules),
@@ -66,6 +68,6 @@ pub(crate) fn infer(
         stopped: outcome.err(),
         usage: teacher.usage(),
         coverage: monitor.coverage(),
-        rejected_examples,
+        rejected_examples: judged(false),
     })
 }
