@@ -123,3 +123,23 @@ fn a_budget_that_ends_during_repair_keeps_the_grammar() {
     assert_eq!((partial.stopped, partial.usage.queries), (Some(Stop::Queries), limit));
     assert!(PROGRAMS.iter().all(|program| Parser::new(&partial.grammar).accepts(program)));
 }
+
+#[test]
+fn a_budget_that_ends_among_the_examples_keeps_the_tokens_of_those_checked() {
+    let oracle = Parser::new(&grammar(STATEMENTS));
+    let budget = Budget { max_queries: Some(2), ..Budget::default() };
+    let partial = run(&oracle, &["a ;", "b ;", "c ;"], Settings::of(Learner::Phrasal), budget);
+    assert_eq!((partial.stopped, partial.usage.queries), (Some(Stop::Queries), 2));
+    assert!(partial.rejected_examples.is_empty() && partial.grammar.lexer().lex(";").is_ok());
+}
+
+#[test]
+fn an_example_with_a_literal_of_unknown_shape_still_parses() {
+    let (parser, literal) = (Parser::new(&grammar(STATEMENTS)), "%q<a ) } b>");
+    let oracle = |text: &str| parser.accepts(&text.replace(literal, " 1 "));
+    let odd = format!("{{ a = ( {literal} ) ; }}");
+    let examples = [&PROGRAMS[..], &["a + 1 < b ;", &odd]].concat();
+    let learned = run(&oracle, &examples, Settings::of(Learner::Phrasal), Budget::default()).grammar;
+    assert!(Parser::new(&learned).accepts(&odd));
+    assert_eq!(outside(&grammar(STATEMENTS), &learned), 0);
+}

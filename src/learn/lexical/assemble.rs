@@ -11,7 +11,7 @@ use super::scanner::Part;
 use super::shapes::{BRACKETS, nothing};
 use crate::grammar::automaton::Automaton;
 use crate::grammar::parser::token_ids;
-use crate::grammar::{self, Grammar, Token, TokenId};
+use crate::grammar::{Grammar, Rules, Token, TokenId};
 use crate::learn::brackets::Brackets;
 use crate::learn::lexicon::Lexicon;
 
@@ -20,7 +20,7 @@ const MEMBERS_IN_A_NAME: usize = 3;
 
 /// The lexical rules: lists of keywords and operators, reserved words, open classes, then skipped tokens.
 #[derive(Default)]
-pub(super) struct Rules {
+pub(super) struct TokenRules {
     tokens: Vec<Token>,
     representatives: Vec<String>,
     /// By spelling.
@@ -28,14 +28,14 @@ pub(super) struct Rules {
     atoms: Vec<TokenId>,
 }
 
-impl Rules {
+impl TokenRules {
     pub fn new(corpus: &Corpus, classes: &[Class], reserved: &[String]) -> Self {
-        let mut rules = Rules { token_of: vec![TokenId(0); corpus.spellings.len()], ..Rules::default() };
+        let mut rules = TokenRules { token_of: vec![TokenId(0); corpus.spellings.len()], ..TokenRules::default() };
         let (open, closed): (Vec<&Class>, Vec<&Class>) = classes.iter().partition(|class| class.is_open);
-        let mut pinned = Vec::new();
+        let mut literals = Vec::new();
         for class in closed {
             let token = rules.add_class(corpus, class, &[]);
-            pinned.extend(class.is_pinned.then_some(token));
+            literals.extend((class.is_pinned || is_verbatim(corpus, class)).then_some(token));
         }
         if let Some(word) = reserved.first() {
             rules.add("RESERVED".into(), Automaton::any_of(reserved), word);
@@ -46,7 +46,7 @@ impl Rules {
             atoms.extend((class.kind != Kind::Blank).then_some((class.kind, Reverse(class.members.len()), token)));
         }
         atoms.sort();
-        rules.atoms = atoms.into_iter().map(|(_, _, token)| token).chain(pinned).collect();
+        rules.atoms = atoms.into_iter().map(|(_, _, token)| token).chain(literals).collect();
         let skipped = corpus.layout.skipped_tokens();
         rules.representatives.extend(skipped.iter().map(|_| " ".to_owned()));
         rules.tokens.extend(skipped);
@@ -60,7 +60,10 @@ impl Rules {
         let foreign = later.iter().flat_map(|other| other.texts(corpus)).filter(|text| learned.accepts(text));
         let automaton = learned.without(&Automaton::any_of(foreign)).union(&missing);
         let representative = corpus.representative(&class.members).unwrap_or_default();
-        let name = automaton.as_literal().unwrap_or_else(|| name(corpus, class));
+        let name = match automaton.as_literal() {
+            _ if is_verbatim(corpus, class) => "VERBATIM".into(),
+            literal => literal.unwrap_or_else(|| name(corpus, class)),
+        };
         let token = self.add(name, automaton, corpus.text(representative));
         class.members.iter().for_each(|&id| self.token_of[id] = token);
         token
@@ -78,7 +81,7 @@ impl Rules {
 
     /// `None` if the lexer would be too large.
     pub fn grammar(&self) -> Option<Grammar> {
-        Grammar::new(self.tokens.clone(), grammar::Rules::empty()).ok()
+        Grammar::new(self.tokens.clone(), Rules::empty()).ok()
     }
 
     /// A lexicon that reads every one of `texts`. A character that no rule matches becomes a token.
@@ -86,7 +89,7 @@ impl Rules {
         self.make_names_unique();
         let (grammar, examples) = loop {
             let Some(grammar) = self.grammar() else {
-                self = Rules::default();
+                self = TokenRules::default();
                 continue;
             };
             let unmatched: BTreeSet<char> = texts.iter().flat_map(|text| unmatched(&grammar, text)).collect();
@@ -132,6 +135,10 @@ fn unmatched(grammar: &Grammar, mut text: &str) -> Vec<char> {
         text = &text[length.unwrap_or(next.len_utf8())..];
     }
     found
+}
+
+fn is_verbatim(corpus: &Corpus, class: &Class) -> bool {
+    class.members.iter().all(|&id| corpus.spellings[id].form == [Part::Verbatim])
 }
 
 fn name(corpus: &Corpus, class: &Class) -> String {

@@ -3,7 +3,8 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::corpus::{Corpus, Kind, SpellingId, variants};
+use super::corpus::{Corpus, Kind, SpellingId};
+use super::guesses::variants;
 use super::scanner::Form;
 use super::search::{all, first, spread};
 use super::site::Site;

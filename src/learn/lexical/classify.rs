@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::corpus::{Context, Corpus, SpellingId};
-use super::search::culprit;
+use super::search::{AT_ONCE, culprit, partition};
 use super::tree::{Counterexample, NodeId, SMALL_LEAF, Trees};
 use crate::oracle::teacher::Stop;
 
@@ -22,8 +22,6 @@ const MAX_ROUNDS: usize = 12;
 /// Where names must be declared, each would get a class. Refinement stops at about half this many classes.
 const MAX_NODES: usize = 1000;
 const MAX_WIDTH: usize = 16;
-/// Rejected examples bisected at once. It is fixed, so that queries do not depend on the number of cores.
-const BISECTED_AT_ONCE: usize = 2;
 
 #[derive(Clone, Copy)]
 enum Exchange {
@@ -59,20 +57,20 @@ fn distinct_examples(corpus: &Corpus, trees: &Trees) -> VecDeque<usize> {
 
 /// Refines `trees` until each of the examples survives `exchange`. Returns whether they changed.
 fn sweep(corpus: &Corpus, trees: &mut Trees, mut pending: VecDeque<usize>, exchange: Exchange) -> Result<bool, Stop> {
-    let (mut width, mut changed) = (1, false);
+    let (mut width, mut changed) = (AT_ONCE, false);
+    let mut representatives = trees.representatives();
     while !pending.is_empty() && trees.node_count() < MAX_NODES {
-        let batch: Vec<_> = pending
-            .drain(..width.min(pending.len()))
-            .map(|index| (index, exchange.apply(corpus, trees, index)))
-            .collect();
-        let verdicts: Vec<bool> =
-            batch.par_iter().map(|(_, new)| corpus.accepts(corpus.texts(new))).collect::<Result<_, _>>()?;
-        let failed: Vec<_> = batch.iter().zip(verdicts).filter(|&(_, valid)| !valid).map(|(trial, _)| trial).collect();
-        width = if failed.is_empty() { MAX_WIDTH.min(2 * width) } else { (width / 4).max(1) };
-        failed.iter().rev().for_each(|&&(index, _)| pending.push_front(index));
+        let exchanged = |index: usize| match exchange {
+            Exchange::Rotate { seed, round } => rotated(corpus, trees, index, seed, round),
+            Exchange::Represent => corpus.examples[index].iter().map(|&id| representatives[id]).collect(),
+        };
+        let batch: Vec<_> = pending.drain(..width.min(pending.len())).map(|index| (index, exchanged(index))).collect();
+        let (_, failed) = partition(batch, |(_, new)| corpus.accepts(corpus.texts(new)))?;
+        width = if failed.is_empty() { MAX_WIDTH.min(2 * width) } else { (width / 4).max(AT_ONCE) };
+        failed.iter().rev().for_each(|&(index, _)| pending.push_front(index));
         let bisected =
-            failed.par_iter().take(BISECTED_AT_ONCE).map(|(index, new)| bisect(corpus, &corpus.examples[*index], new));
-        for (counterexample, (example, _)) in bisected.collect::<Result<Vec<_>, _>>()?.into_iter().zip(failed) {
+            failed.par_iter().take(AT_ONCE).map(|(index, new)| bisect(corpus, &corpus.examples[*index], new));
+        for (counterexample, (example, _)) in bisected.collect::<Result<Vec<_>, _>>()?.into_iter().zip(&failed) {
             changed = true;
             match (is_clash(corpus, trees, &counterexample)?, exchange) {
                 (false, _) => trees.refine(counterexample)?,
@@ -80,29 +78,29 @@ fn sweep(corpus: &Corpus, trees: &mut Trees, mut pending: VecDeque<usize>, excha
                 // No other representative would fare better.
                 (true, Exchange::Represent) => trees.isolate(counterexample.accepted()),
             }
+            if let Exchange::Represent = exchange {
+                representatives = trees.representatives();
+            }
         }
     }
     Ok(changed)
 }
 
-impl Exchange {
-    fn apply(self, corpus: &Corpus, trees: &Trees, example: usize) -> Vec<SpellingId> {
-        let mut representatives = vec![None; trees.node_count()];
-        let exchange = |(position, &id): (usize, &SpellingId)| {
-            let leaf = trees.leaf_of(id);
-            let members = trees.members(leaf);
-            let Exchange::Rotate { seed, round } = self else {
-                return *representatives[leaf].get_or_insert_with(|| corpus.representative(members).unwrap_or(id));
-            };
-            let place = ((example as u64) << 32 | position as u64).to_le_bytes();
-            let draw = (xxh3_64_with_seed(&place, seed) >> 40) as usize + round;
+/// An example with each segment exchanged for another member of its class.
+fn rotated(corpus: &Corpus, trees: &Trees, example: usize, seed: u64, round: usize) -> Vec<SpellingId> {
+    let exchange = |(position, &id): (usize, &SpellingId)| {
+        let members = trees.members(trees.leaf_of(id));
+        let place = ((example as u64) << 32 | position as u64).to_le_bytes();
+        let draw = (xxh3_64_with_seed(&place, seed) >> 40) as usize + round;
+        let index = match members.len() {
+            count @ ..=SMALL_LEAF => draw % count,
             // Half the draws go to the commonest members, where the keywords are.
-            let pool = if draw.is_multiple_of(2) { members.len().min(SMALL_LEAF) } else { members.len() };
-            let index = if members.len() > SMALL_LEAF { draw / 2 % pool } else { draw % pool };
-            if members[index] == id { members[(index + 1) % members.len()] } else { members[index] }
+            _ if draw.is_multiple_of(2) => draw / 2 % SMALL_LEAF,
+            count => draw / 2 % count,
         };
-        corpus.examples[example].iter().enumerate().map(exchange).collect()
-    }
+        if members[index] == id { members[(index + 1) % members.len()] } else { members[index] }
+    };
+    corpus.examples[example].iter().enumerate().map(exchange).collect()
 }
 
 /// `old` is valid and `new` is not.
@@ -118,8 +116,9 @@ fn bisect(corpus: &Corpus, old: &[SpellingId], new: &[SpellingId]) -> Result<Cou
 fn is_clash(corpus: &Corpus, trees: &Trees, counterexample: &Counterexample) -> Result<bool, Stop> {
     let Counterexample { context, rejected } = counterexample;
     let members = trees.members(trees.leaf_of(*rejected));
-    let unused = members.iter().rev().find(|member| !context.segments.contains(member));
-    let Some(other) = unused.filter(|_| context.segments.contains(rejected)) else { return Ok(false) };
+    let used: FxHashSet<&SpellingId> = context.segments.iter().collect();
+    let unused = members.iter().rev().find(|member| !used.contains(member));
+    let Some(other) = unused.filter(|_| used.contains(rejected)) else { return Ok(false) };
     let segments = context.segments.iter().map(|id| if id == rejected { *other } else { *id }).collect();
     corpus.fits(&Context { segments, hole: context.hole }, corpus.text(*rejected))
 }

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 
 use rustc_hash::FxHashMap;
 
-use super::scanner::{Form, Layout, Part};
+use super::scanner::{Form, Layout, Part, Segment};
 use super::shapes::BRACKETS;
 use crate::oracle::teacher::{Stop, Teacher};
 
@@ -71,23 +71,16 @@ impl<'a> Corpus<'a> {
         let mut indices = FxHashMap::default();
         let (mut pieces, mut outline) = (Vec::new(), String::new());
         for (example, text) in texts.iter().enumerate() {
-            let (mut sentence, mut end) = (Vec::new(), usize::MAX);
-            for (position, segment) in scanner.scan(text).into_iter().enumerate() {
-                let (piece, kind) = (&text[segment.range.clone()], kind_of(&segment.form));
-                outline.extend((segment.range.start != end).then_some(' '));
-                outline.push_str(match kind {
-                    Kind::Quoted => " ",
-                    Kind::Number => ANY_NUMBER,
-                    _ => piece,
-                });
-                end = segment.range.end;
-                let index = *indices.entry(piece).or_insert_with(|| {
-                    found.push((
-                        Spelling { text: piece.into(), form: segment.form, kind, first: (example, position) },
-                        0,
-                    ));
-                    found.len() - 1
-                });
+            let segments = scanner.scan(text);
+            extend_outline(&mut outline, text, &segments);
+            let mut sentence = Vec::new();
+            for (position, Segment { range, form }) in segments.into_iter().enumerate() {
+                let piece = &text[range];
+                let index = *indices.entry(piece).or_insert(found.len());
+                if index == found.len() {
+                    let (kind, first) = (kind_of(&form), (example, position));
+                    found.push((Spelling { text: piece.into(), form, kind, first }, 0));
+                }
                 found[index].1 += 1;
                 sentence.push(piece);
             }
@@ -146,26 +139,27 @@ impl<'a> Corpus<'a> {
     }
 }
 
+fn extend_outline(outline: &mut String, text: &str, segments: &[Segment]) {
+    let mut end = usize::MAX;
+    for segment in segments {
+        outline.extend((segment.range.start != end).then_some(' '));
+        outline.push_str(match kind_of(&segment.form) {
+            Kind::Quoted => " ",
+            Kind::Number => ANY_NUMBER,
+            _ if segment.is(&Part::Verbatim) => " ",
+            _ => &text[segment.range.clone()],
+        });
+        end = segment.range.end;
+    }
+}
+
 fn kind_of(form: &[Part]) -> Kind {
     let kinds = form.iter().filter_map(|part| match part {
-        Part::Text(_) => None,
+        Part::Text(_) | Part::Verbatim => None,
         Part::Word => Some(Kind::Word),
         Part::Number => Some(Kind::Number),
         Part::Quoted(_) => Some(Kind::Quoted),
         Part::Blank => Some(Kind::Blank),
     });
     kinds.min_by_key(|&kind| kind != Kind::Quoted).unwrap_or(Kind::Symbol)
-}
-
-/// `word` with its last letter or digit changed for another of the same sort.
-pub(super) fn variants(word: &str) -> impl Iterator<Item = String> {
-    let last = word.char_indices().rfind(|(_, c)| c.is_ascii_alphanumeric());
-    last.into_iter().flat_map(move |(at, old)| {
-        let others = match old {
-            'a'..='z' => "qzjxwvkyhgupmotsrnl",
-            'A'..='Z' => "QZJXWVKYHGUPMOTSRNL",
-            _ => "7539864210",
-        };
-        others.chars().filter(move |&new| new != old).map(move |new| format!("{}{new}{}", &word[..at], &word[at + 1..]))
-    })
 }

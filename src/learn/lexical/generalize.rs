@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::class::Class;
-use super::corpus::{Corpus, Kind};
+use super::corpus::{Context, Corpus, Kind};
 use super::lstar::{self, Block, Task};
 use super::membership::Membership;
 use super::scanner::{Form, Part};
@@ -14,6 +14,7 @@ use super::shapes::{Quote, compile, nothing, one_of};
 use super::site::Surveyor;
 use super::tree::Trees;
 use super::{guesses, search};
+use crate::grammar::automaton::Automaton;
 use crate::grammar::pattern::Pattern;
 use crate::oracle::teacher::Stop;
 
@@ -30,13 +31,23 @@ pub(super) fn find_sites(
         let partings = open.iter().filter_map(|&(leaf, rival)| Some((trees.parting(class.leaf, leaf)?, rival)));
         let partings: BTreeMap<_, _> = partings.map(|((node, context), rival)| (node, (context, rival))).collect();
         for (context, rival) in partings.into_values() {
-            class.sites.push(surveyor.site_against(context.clone(), corpus.text(rival))?);
+            let context = with_own_member(corpus, class, context)?;
+            class.sites.push(surveyor.site_against(context, corpus.text(rival))?);
         }
         if class.sites.is_empty() {
             class.sites.push(surveyor.site_of(&class.members)?);
         }
         Ok(())
     })
+}
+
+/// `context` may hold a member of another class, which may repeat where those of `class` do not.
+fn with_own_member(corpus: &Corpus, class: &Class, context: &Context) -> Result<Context, Stop> {
+    let mut own = context.clone();
+    if !class.has(context.segments[context.hole]) && corpus.fits(context, corpus.text(class.members[0]))? {
+        own.segments[context.hole] = class.members[0];
+    }
+    Ok(own)
 }
 
 pub(super) struct Generalizer<'a> {
@@ -50,48 +61,47 @@ pub(super) struct Generalizer<'a> {
 impl Generalizer<'_> {
     /// Learns the automaton of an open class: one for each style of quotation in it, or else just one.
     pub fn learn(&self, class: &mut Class) -> Result<(), Stop> {
-        let seen =
-            class.members.iter().map(|&id| &self.corpus.spellings[id]).map(|seen| (&seen.form, seen.text.as_str()));
-        let mut seen: Vec<(&Form, &str)> = seen.collect();
-        seen.sort_by_key(|&(_, text)| text.len());
+        let seen = class.members.iter().map(|&id| &self.corpus.spellings[id]);
+        let mut texts: Vec<(&Form, &str)> = seen.map(|seen| (&seen.form, seen.text.as_str())).collect();
+        texts.sort_by_key(|&(_, text)| text.len());
+        texts.extend(class.guessed_forms.iter().map(|(form, text)| (form, text.as_str())));
         let mut groups = BTreeMap::<Option<Quote>, Vec<(&Form, &str)>>::new();
-        for (form, text) in seen.into_iter().chain(class.guessed_forms.iter().map(|(form, text)| (form, text.as_str())))
-        {
+        for (form, text) in texts {
             let quote = form.iter().find_map(|part| if let Part::Quoted(quote) = part { Some(*quote) } else { None });
             groups.entry(quote).or_default().push((form, text));
         }
-        let learn_group = |(quote, group): (Option<Quote>, Vec<(&Form, &str)>)| {
-            // Words first: where their shape covers the numbers too, it is the simpler one.
-            let mut by_form = group.clone();
-            by_form.sort_by_key(|&(form, _)| form.as_slice() != [Part::Word]);
-            let mut shape = nothing();
-            for (form, text) in by_form {
-                if !shape.accepts(text) {
-                    shape = shape.union(&self.corpus.layout.shape(form));
-                }
-            }
-            let mut words: Vec<String> = group.iter().map(|&(_, text)| text.to_owned()).collect();
-            let explored = explored_blocks(if quote.is_some() { Kind::Quoted } else { class.kind }, &words);
-            if self.probe && (quote.is_some() || class.is_worth_probing()) {
-                words.extend(guesses::literals(self.corpus, class.kind, quote));
-            }
-            let mut membership = Membership::new(self.corpus, &class.sites, &self.outranking);
-            membership.assume(self.corpus.texts(&class.members));
-            class.rejected.iter().try_for_each(|text| membership.holds(text).map(drop))?;
-            lstar::learn(
-                &Task {
-                    shape: &shape,
-                    words: &words,
-                    explored: &explored,
-                    is_numeric: class.kind == Kind::Number && quote.is_none(),
-                    seed: self.seed,
-                },
-                &mut membership,
-            )
-        };
-        let automata: Vec<_> = groups.into_par_iter().map(learn_group).collect::<Result<_, _>>()?;
+        let automata = groups.into_par_iter().map(|(quote, texts)| self.learn_group(class, quote, &texts));
+        let automata: Vec<Automaton> = automata.collect::<Result<_, _>>()?;
         class.learned = automata.into_iter().reduce(|all, one| all.union(&one));
         Ok(())
+    }
+
+    fn learn_group(&self, class: &Class, quote: Option<Quote>, texts: &[(&Form, &str)]) -> Result<Automaton, Stop> {
+        let mut words: Vec<String> = texts.iter().map(|&(_, text)| text.to_owned()).collect();
+        let explored = explored_blocks(if quote.is_some() { Kind::Quoted } else { class.kind }, &words);
+        if self.probe && (quote.is_some() || class.is_worth_probing()) {
+            words.extend(guesses::literals(self.corpus, class.kind, quote));
+        }
+        let mut membership = Membership::new(self.corpus, &class.sites, &self.outranking);
+        membership.assume(self.corpus.texts(&class.members));
+        class.rejected.iter().try_for_each(|text| membership.holds(text).map(drop))?;
+        let is_numeric = class.kind == Kind::Number && quote.is_none();
+        let task = Task { shape: &self.shape(texts), words: &words, explored: &explored, is_numeric, seed: self.seed };
+        lstar::learn(&task, &mut membership)
+    }
+
+    /// The shapes of as few of the forms as cover all the texts.
+    fn shape(&self, texts: &[(&Form, &str)]) -> Automaton {
+        // Words first: where their shape covers the numbers too, it is the simpler one.
+        let mut texts = texts.to_vec();
+        texts.sort_by_key(|&(form, _)| form.as_slice() != [Part::Word]);
+        let mut shape = nothing();
+        for (form, text) in texts {
+            if !shape.accepts(text) {
+                shape = shape.union(&self.corpus.layout.shape(form));
+            }
+        }
+        shape
     }
 }
 
@@ -111,16 +121,9 @@ fn explored_blocks(kind: Kind, seen: &[String]) -> Vec<Block> {
 
 /// Lets a class of keywords be written in any case, if they are still those keywords in a mixed one.
 pub(super) fn ignore_case(corpus: &Corpus, trees: &Trees, class: &mut Class) -> Result<(), Stop> {
-    let mixed = |word: &str| -> String {
-        let flip = |c: char| if c.is_ascii_lowercase() { c.to_ascii_uppercase() } else { c.to_ascii_lowercase() };
-        word.chars()
-            .enumerate()
-            .map(|(index, c)| if index % 2 == word.len().min(2) - 1 { flip(c) } else { c })
-            .collect()
-    };
     let context = corpus.first_context(class.members[0]);
     let is_same_keyword = |word: &&str| {
-        let other = mixed(word);
+        let other = in_mixed_case(word);
         Ok(other != *word && corpus.fits(&context, &other)? && trees.sift(class.leaf, &other)? == class.leaf)
     };
     if !trees.is_isolated(class.leaf) && search::all(class.texts(corpus), is_same_keyword)? {
@@ -129,4 +132,11 @@ pub(super) fn ignore_case(corpus: &Corpus, trees: &Trees, class: &mut Class) -> 
         class.learned = Some(compile(&Pattern::Choice(words.collect())));
     }
     Ok(())
+}
+
+/// `word` with the case of every second letter flipped, or of its only one.
+fn in_mixed_case(word: &str) -> String {
+    let flip = |c: char| if c.is_ascii_lowercase() { c.to_ascii_uppercase() } else { c.to_ascii_lowercase() };
+    let is_flipped = |index: usize| word.len() == 1 || index % 2 == 1;
+    word.chars().enumerate().map(|(index, c)| if is_flipped(index) { flip(c) } else { c }).collect()
 }

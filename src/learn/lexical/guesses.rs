@@ -34,7 +34,8 @@ const ESCAPES: [&str; 14] =
     ["\\n", "\\t", "\\r", "\\\\", "\\\"", "\\'", "\\/", "\\0", "\\b", "\\f", "\\v", "\\x1b", "\\033", "\\u00e9"];
 /// A word of the examples that is a letter and one of these may also be a suffix of numbers.
 const SIZES: [&str; 6] = ["8", "16", "32", "64", "128", "size"];
-const WORDS_AS_SUFFIXES: usize = 12;
+const SIZED_STEMS: [&str; 7] = ["1", "0", "1_", "1.5", "1.5_", "1e-5", "1e-5_"];
+const WORDS_AS_SUFFIXES: usize = 16;
 const MAX_WORDS_FROM_TEXT: usize = 3000;
 
 /// Other shapes of number, or other contents for `quote`.
@@ -54,15 +55,24 @@ pub(super) fn literals(corpus: &Corpus, kind: Kind, quote: Option<Quote>) -> Vec
             SUFFIXED.iter().flat_map(|(stem, suffixes)| suffixes.iter().map(move |suffix| format!("{stem}{suffix}"))),
         );
         texts.extend(texts.clone().iter().map(|text| text.to_uppercase()));
-        let words = corpus.spellings.iter().filter(|spelling| spelling.kind == Kind::Word).map(|word| &word.text);
-        let sized = words.filter(|word| SIZES.iter().any(|size| word.get(1..) == Some(size)));
-        texts.extend(
-            sized
-                .take(WORDS_AS_SUFFIXES)
-                .flat_map(|word| ["1", "0", "1_", "1.5", "1.5_"].map(|stem| format!("{stem}{word}"))),
-        );
+        let suffixes = sized_suffixes(corpus);
+        texts.extend(suffixes.iter().flat_map(|suffix| SIZED_STEMS.map(|stem| format!("{stem}{suffix}"))));
     }
     texts
+}
+
+/// Words such as `u8`. A letter that the examples have in several sizes is taken in all of them.
+fn sized_suffixes(corpus: &Corpus) -> Vec<String> {
+    let mut suffixes = Vec::new();
+    for letter in ('a'..='z').chain('A'..='Z') {
+        let all = SIZES.map(|size| format!("{letter}{size}"));
+        let is_series = all.iter().filter(|word| corpus.id(word).is_some()).count() > 2;
+        suffixes.extend(all.into_iter().filter(|word| is_series || corpus.id(word).is_some()));
+    }
+    // Those of the examples come first, and the commonest of them.
+    suffixes.sort_by_key(|word| corpus.id(word).unwrap_or(usize::MAX));
+    suffixes.truncate(WORDS_AS_SUFFIXES);
+    suffixes
 }
 
 /// Punctuation in the patterns that operators follow: alone, doubled, before `=`, and as arrows.
@@ -95,4 +105,17 @@ pub(super) fn words_in(examples: &[&str]) -> Vec<String> {
         words.extend(humps.map(|hump| (hump.len(), String::from_utf8_lossy(hump).to_ascii_lowercase())));
     }
     words.into_iter().map(|(_, word)| word).take(MAX_WORDS_FROM_TEXT).collect()
+}
+
+/// `word` with its last letter or digit changed for another of the same sort.
+pub(super) fn variants(word: &str) -> impl Iterator<Item = String> {
+    let last = word.char_indices().rfind(|(_, c)| c.is_ascii_alphanumeric());
+    last.into_iter().flat_map(move |(at, old)| {
+        let others = match old {
+            'a'..='z' => "qzjxwvkyhgupmotsrnl",
+            'A'..='Z' => "QZJXWVKYHGUPMOTSRNL",
+            _ => "7539864210",
+        };
+        others.chars().filter(move |&new| new != old).map(move |new| format!("{}{new}{}", &word[..at], &word[at + 1..]))
+    })
 }

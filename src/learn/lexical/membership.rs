@@ -1,9 +1,10 @@
 //! Membership queries about the texts of one class, asked in bulk and remembered.
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::corpus::Corpus;
-use super::search::{all, culprit};
+use super::search::{AT_ONCE, all, culprit};
 use super::site::{Site, WIDTH};
 use crate::oracle::teacher::Stop;
 
@@ -34,20 +35,37 @@ impl<'a> Membership<'a> {
         self.known.extend(members.map(|text| (text.to_owned(), true)));
     }
 
+    /// Whether `text` belongs, if that is known without asking.
+    pub fn verdict(&self, text: &str) -> Option<bool> {
+        self.known.get(text).copied().or_else(|| self.outranked.contains(text).then_some(true))
+    }
+
+    /// Asks about the first few `batches` at once. The answers wait in the oracle's cache, so nothing else changes.
+    fn look_ahead(&self, batches: &[&[&str]]) -> Result<(), Stop> {
+        batches.par_iter().take(AT_ONCE).try_for_each(|batch| self.sites_take(batch).map(drop))
+    }
+
+    /// The same, for texts that will be asked about one by one.
+    pub fn look_ahead_at_each(&self, texts: &[&str]) -> Result<(), Stop> {
+        self.look_ahead(&texts.chunks(1).collect::<Vec<_>>())
+    }
+
     pub fn holds(&mut self, text: &str) -> Result<bool, Stop> {
         Ok(self.first_rejected(&[text])?.is_none())
     }
 
     /// The index of the first of `texts` that does not belong. It is cheap when all do.
     pub fn first_rejected<S: AsRef<str>>(&mut self, texts: &[S]) -> Result<Option<usize>, Stop> {
-        let known =
-            |text: &str| self.known.get(text).copied().or_else(|| self.outranked.contains(text).then_some(true));
-        let known_bad = texts.iter().position(|text| known(text.as_ref()) == Some(false));
-        let open: Vec<usize> =
-            (0..known_bad.unwrap_or(texts.len())).filter(|&at| known(texts[at].as_ref()).is_none()).collect();
-        for indices in open.chunks(self.width()) {
-            let batch: Vec<&str> = indices.iter().map(|&index| texts[index].as_ref()).collect();
-            if self.ask(&batch)? {
+        let known_bad = texts.iter().position(|text| self.verdict(text.as_ref()) == Some(false));
+        let is_open = |&index: &usize| self.verdict(texts[index].as_ref()).is_none();
+        let open: Vec<usize> = (0..known_bad.unwrap_or(texts.len())).filter(is_open).collect();
+        let open_texts: Vec<&str> = open.iter().map(|&index| texts[index].as_ref()).collect();
+        let batches: Vec<&[&str]> = open_texts.chunks(self.width()).collect();
+        for (number, (&batch, indices)) in batches.iter().zip(open.chunks(self.width())).enumerate() {
+            if number.is_multiple_of(AT_ONCE) {
+                self.look_ahead(&batches[number..])?;
+            }
+            if self.ask(batch)? {
                 continue;
             }
             let mut passed = 0;
@@ -71,7 +89,13 @@ impl<'a> Membership<'a> {
     pub fn sort_out(&mut self, texts: &[String], patience: usize) -> Result<Vec<bool>, Stop> {
         let (mut verdicts, mut misses, mut stride) = (Vec::new(), 0, 1);
         while verdicts.len() < texts.len() && misses < patience {
-            let batch = &texts[verdicts.len()..texts.len().min(verdicts.len() + stride)];
+            let rest = &texts[verdicts.len()..];
+            if misses + AT_ONCE == patience && verdicts.len() == misses {
+                // Texts that begin with a rejection mostly go on so.
+                let unknown = rest.iter().take(AT_ONCE).filter(|text| self.verdict(text).is_none());
+                self.look_ahead_at_each(&unknown.map(String::as_str).collect::<Vec<_>>())?;
+            }
+            let batch = &rest[..stride.min(rest.len())];
             let rejected = self.first_rejected(batch)?;
             let passed = rejected.unwrap_or(batch.len());
             verdicts.extend(std::iter::repeat_n(true, passed).chain(rejected.map(|_| false)));
@@ -82,9 +106,13 @@ impl<'a> Membership<'a> {
         Ok(verdicts)
     }
 
+    fn sites_take(&self, texts: &[&str]) -> Result<bool, Stop> {
+        all(self.sites, |site| site.accepts(self.corpus, texts))
+    }
+
     fn ask(&mut self, texts: &[&str]) -> Result<bool, Stop> {
         self.questions += 1;
-        let valid = all(self.sites, |site| site.accepts(self.corpus, texts))?;
+        let valid = self.sites_take(texts)?;
         if valid {
             self.assume(texts.iter().copied());
         }

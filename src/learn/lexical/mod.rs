@@ -1,6 +1,6 @@
 //! Lexical inference, shared by both learners. It follows section 3.2 of Li et al. (ICSE 2026):
 //!
-//! 1. segmentation by habits of text that the oracle confirms ([`layout`], [`boundaries`], [`tight`]);
+//! 1. segmentation by habits of text that the oracle confirms ([`segment`]);
 //! 2. classification by decision trees over contexts ([`tree`], [`classify`]);
 //! 3. an automaton for each class by L* ([`generalize`], [`lstar`]), and tokens never seen ([`probe`]);
 //! 4. validation on respelled examples ([`validate`]).
@@ -8,32 +8,31 @@
 //! Throughout, one query tests many things that are expected to pass, and a rejection is bisected.
 
 mod assemble;
-mod boundaries;
 mod class;
 mod classify;
 mod corpus;
 mod generalize;
 mod guesses;
-mod layout;
 mod lstar;
 mod membership;
 mod probe;
 mod scanner;
 mod search;
+mod segment;
 mod shapes;
 mod site;
 #[cfg(test)]
 mod tests;
-mod tight;
 mod tree;
 mod validate;
+mod votes;
 
 use rayon::prelude::*;
 
 use super::lexicon::Lexicon;
 use super::monitor::Monitor;
 use crate::oracle::teacher::{Stop, Teacher};
-use assemble::Rules;
+use assemble::TokenRules;
 use class::Class;
 use corpus::{Corpus, Kind};
 use generalize::Generalizer;
@@ -55,7 +54,7 @@ pub(super) fn learn(
 
     monitor.enter("segmentation");
     let mut layout = Layout::default();
-    let segmented = layout::discover(teacher, &texts, probe, &mut layout);
+    let segmented = segment::discover(teacher, &texts, probe, &mut layout);
     let (corpus, outcome) = match segmented.and_then(|()| Corpus::of_usable(teacher, &layout, &texts)) {
         Ok(corpus) => (corpus, Ok(())),
         Err(stop) => (Corpus::new(teacher, &layout, &texts), Err(stop)),
@@ -68,7 +67,7 @@ pub(super) fn learn(
     });
     let mut found = Found { classes: Class::listed(&corpus, &trees), reserved: Vec::new() };
     let outcome = outcome.and_then(|()| found.generalize(&corpus, &trees, probe.then_some(&texts), seed, monitor));
-    (Rules::new(&corpus, &found.classes, &found.reserved).into_lexicon(examples), outcome.err())
+    (TokenRules::new(&corpus, &found.classes, &found.reserved).into_lexicon(examples), outcome.err())
 }
 
 /// What is kept if a later step is stopped.

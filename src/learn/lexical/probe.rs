@@ -8,11 +8,10 @@ use rustc_hash::FxHashSet;
 use super::class::Class;
 use super::corpus::{ANY_NUMBER, Corpus, Kind, SpellingId};
 use super::guesses;
-use super::layout::QUOTED_JUNK;
 use super::membership::Membership;
-use super::scanner::Part;
+use super::scanner::{Form, Part};
 use super::search::{all, first, spread};
-use super::shapes::{QUOTES, is_operator_character};
+use super::shapes::{QUOTED_JUNK, QUOTES, is_operator_character};
 use super::tree::{NodeId, Trees};
 use crate::oracle::teacher::Stop;
 
@@ -149,32 +148,55 @@ fn settle(classes: &mut [Class], texts: Vec<String>, homes: Vec<Option<usize>>) 
     homeless
 }
 
+/// A form of literal that no example shows.
+struct FormGuess {
+    kind: Kind,
+    /// The first decides which class takes them. Each comes with a text to try.
+    forms: Vec<(Form, String)>,
+}
+
 /// Offers the classes of quotations other marks, and those of numbers a bare point.
 pub(super) fn literal_forms(corpus: &Corpus, trees: &Trees, classes: &mut [Class]) -> Result<(), Stop> {
-    let mut forms = Vec::new();
-    // A mark that begins with a letter may be a name before a plain quotation.
-    let common = QUOTES.into_iter().filter(|quote| !quote.open.contains(|c: char| c.is_alphabetic() || c == '='));
-    for quote in common.filter(|quote| corpus.layout.quotes.iter().all(|known| known.open != quote.open)) {
-        let text = quote.around(if quote.open == "'" { "a" } else { QUOTED_JUNK });
-        forms.push((Kind::Quoted, quote.open.to_owned(), vec![Part::Quoted(quote)], text));
-    }
-    let point = || Part::Text(".".into());
-    forms.push((Kind::Number, format!(".{ANY_NUMBER}"), vec![point(), Part::Number], ".5".into()));
-    forms.push((Kind::Number, format!("{ANY_NUMBER}."), vec![Part::Number, point()], "1.".into()));
-    forms.retain(|(_, start, ..)| is_unused(corpus, start));
+    let guesses: Vec<FormGuess> = other_quotations(corpus).chain(bare_points(corpus)).collect();
     let known = &*classes;
-    let find_home = |(kind, _, _, text): &(Kind, String, _, String)| {
+    let find_home = |guess: &FormGuess| {
         let of_kind = |kind| (0..known.len()).filter(move |&index| known[index].kind == kind);
         // A character often goes where a number does, and not where a string does.
-        let classes_tried =
-            of_kind(*kind).chain(of_kind(Kind::Number)).filter(|&index| known[index].is_worth_probing());
-        first(classes_tried, |&index| known[index].admits(corpus, trees, text, HOSTS))
+        let tried = of_kind(guess.kind).chain(of_kind(Kind::Number)).filter(|&index| known[index].is_worth_probing());
+        first(tried, |&index| known[index].admits(corpus, trees, &guess.forms[0].1, HOSTS))
     };
-    let homes: Vec<_> = forms.par_iter().map(find_home).collect::<Result<_, _>>()?;
-    for ((_, _, form, text), home) in forms.into_iter().zip(homes) {
+    let homes: Vec<_> = guesses.par_iter().map(find_home).collect::<Result<_, _>>()?;
+    for (guess, home) in guesses.into_iter().zip(homes) {
         if let Some(index) = home {
-            classes[index].guessed_forms.push((form, text));
+            classes[index].guessed_forms.extend(guess.forms);
         }
     }
     Ok(())
+}
+
+fn other_quotations(corpus: &Corpus) -> impl Iterator<Item = FormGuess> {
+    // A mark that begins with a letter may be a name before a plain quotation.
+    let common = QUOTES.into_iter().filter(|quote| !quote.open.contains(|c: char| c.is_alphabetic() || c == '='));
+    let unknown = common.filter(|quote| corpus.layout.quotes.iter().all(|known| known.open != quote.open));
+    unknown.filter(|quote| is_unused(corpus, quote.open)).map(|quote| {
+        let text = quote.around(if quote.open == "'" { "a" } else { QUOTED_JUNK });
+        FormGuess { kind: Kind::Quoted, forms: vec![(vec![Part::Quoted(quote)], text)] }
+    })
+}
+
+/// `.5`, and `1.` with `1.f`, unless the examples have other uses for a point beside a number.
+fn bare_points(corpus: &Corpus) -> Vec<FormGuess> {
+    let mut guesses = Vec::new();
+    if is_unused(corpus, &format!(".{ANY_NUMBER}")) {
+        let forms = vec![(vec![Part::Text(".".into()), Part::Number], ".5".into())];
+        guesses.push(FormGuess { kind: Kind::Number, forms });
+    }
+    // A lenient parser takes `1 . f` too, so its segments may have stayed apart.
+    let is_suffix =
+        |rest: &str| rest.strip_prefix(['f', 'F']).is_some_and(|rest| !rest.starts_with(char::is_alphanumeric));
+    if corpus.outline.split(&format!("{ANY_NUMBER}.")).skip(1).all(is_suffix) {
+        let forms = [".", ".f", ".F"].map(|end| (vec![Part::Number, Part::Text(end.into())], format!("1{end}")));
+        guesses.push(FormGuess { kind: Kind::Number, forms: forms.into() });
+    }
+    guesses
 }

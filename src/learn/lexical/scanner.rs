@@ -1,4 +1,4 @@
-//! Segmentation: cuts text into candidate tokens by the habits confirmed so far.
+//! Cuts text into candidate tokens by the habits confirmed so far.
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -18,6 +18,8 @@ pub(super) enum Part {
     Quoted(Quote),
     /// A run of spaces and tabs, where they matter.
     Blank,
+    /// One of the layout's verbatim stretches.
+    Verbatim,
 }
 
 /// What a segment is made of: one part, or several that allow no space between them.
@@ -42,6 +44,8 @@ pub(super) struct Layout {
     pub operators: BTreeSet<String>,
     /// A form, and a part that belongs to it when it follows with no gap.
     pub joins: BTreeSet<(Form, Part)>,
+    /// Stretches of odd examples that no habit explains. Each is one segment.
+    pub verbatim: BTreeSet<String>,
 }
 
 impl Layout {
@@ -73,6 +77,7 @@ impl Layout {
             Part::Number => shapes::number(),
             Part::Quoted(quote) => quote.pattern(),
             Part::Blank => shapes::one_of(" \t").plus(),
+            Part::Verbatim => Pattern::Choice(self.verbatim.iter().map(|text| Pattern::literal(text)).collect()),
             Part::Word => {
                 let letter = |digits: bool| {
                     let usual = [('A', 'Z'), ('a', 'z'), ('_', '_')].into_iter().chain(LETTER_RANGES);
@@ -88,6 +93,7 @@ impl Layout {
         let mut parts = vec![Part::Number, Part::Word];
         parts.extend(self.quotes.iter().copied().map(Part::Quoted));
         parts.extend(self.spaces_matter().then_some(Part::Blank));
+        parts.extend((!self.verbatim.is_empty()).then_some(Part::Verbatim));
         let token = |automaton| Token { name: String::new(), automaton, skip: false };
         let mut tokens = self.skipped_tokens();
         let skipped = tokens.len();
@@ -111,9 +117,8 @@ impl Scanner {
     pub fn scan(&self, text: &str) -> Vec<Segment> {
         let mut segments: Vec<Segment> = Vec::new();
         let mut start = 0;
-        while let Some(next) = text[start..].chars().next() {
-            let (token, length) =
-                self.lexer.longest_match(&text[start..]).unwrap_or((TokenId(u32::MAX), next.len_utf8()));
+        while start < text.len() {
+            let (token, length) = self.first_match(&text[start..]);
             let range = start..start + length;
             start = range.end;
             let Some(index) = token.index().checked_sub(self.skipped) else { continue };
@@ -127,6 +132,21 @@ impl Scanner {
             }
         }
         segments
+    }
+
+    /// The texts of the segments of `text`.
+    pub fn pieces<'t>(&self, text: &'t str) -> Vec<&'t str> {
+        self.scan(text).into_iter().map(|segment| &text[segment.range]).collect()
+    }
+
+    /// The length of the part or skipped stretch that `text` begins with.
+    pub fn first_length(&self, text: &str) -> usize {
+        self.first_match(text).1
+    }
+
+    fn first_match(&self, text: &str) -> (TokenId, usize) {
+        let unmatched = || (TokenId(u32::MAX), text.chars().next().map_or(0, char::len_utf8));
+        self.lexer.longest_match(text).unwrap_or_else(unmatched)
     }
 
     fn joined(&self, left: &Segment, right: &Part, text: &str) -> Option<Form> {

@@ -1,6 +1,12 @@
 //! Small searches that every step shares.
 
+use rayon::prelude::*;
+
 use crate::oracle::teacher::Stop;
+
+/// Questions asked at once where the second may prove needless. It is fixed, so that queries do not
+/// depend on the number of cores.
+pub(super) const AT_ONCE: usize = 2;
 
 /// Of `count` changes that together are rejected, one that turns the changes before it from accepted
 /// to rejected. `accepted(n)` judges the first `n`, and is taken to hold for none.
@@ -32,6 +38,24 @@ pub(super) fn all<T>(
     mut test: impl FnMut(&T) -> Result<bool, Stop>,
 ) -> Result<bool, Stop> {
     Ok(first(items, |item| Ok(!test(item)?))?.is_none())
+}
+
+/// The items that pass `test` and those that do not, each in order. All are tested, spread over the cores.
+pub(super) fn partition<T: Sync>(
+    items: Vec<T>,
+    test: impl Fn(&T) -> Result<bool, Stop> + Sync,
+) -> Result<(Vec<T>, Vec<T>), Stop> {
+    let verdicts: Vec<bool> = items.par_iter().map(&test).collect::<Result<_, _>>()?;
+    let (mut passed, mut failed) = (Vec::new(), Vec::new());
+    for (item, verdict) in items.into_iter().zip(verdicts) {
+        if verdict { passed.push(item) } else { failed.push(item) }
+    }
+    Ok((passed, failed))
+}
+
+/// Whether `exceptions` are so few beside `others` that they say nothing of the language.
+pub(super) fn is_few(exceptions: usize, others: usize) -> bool {
+    others >= 2 && exceptions <= (others / 6).max(1)
 }
 
 /// At most `limit` items, evenly spaced, beginning with the first.

@@ -6,6 +6,9 @@ use crate::grammar::pattern::{CharSet, Pattern};
 
 pub(super) const BRACKETS: [(&str, &str); 3] = [("(", ")"), ("[", "]"), ("{", "}")];
 
+/// Text that only a quotation is likely to hold.
+pub(super) const QUOTED_JUNK: &str = ") \" ' (";
+
 /// Stretches of Unicode that hold letters and nothing else: Latin, Greek, Cyrillic, kana, Han, Hangul.
 pub(super) const LETTER_RANGES: [(char, char); 10] = [
     ('À', 'Ö'),

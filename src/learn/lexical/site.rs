@@ -58,11 +58,7 @@ pub(super) struct Surveyor<'a> {
 
 impl<'a> Surveyor<'a> {
     pub fn new(corpus: &'a Corpus<'a>, trees: &Trees) -> Self {
-        let mut canonical = vec![0; corpus.spellings.len()];
-        for members in trees.leaves().into_iter().map(|leaf| trees.members(leaf)) {
-            let representative = corpus.representative(members).unwrap_or_default();
-            members.iter().for_each(|&id| canonical[id] = representative);
-        }
+        let canonical = trees.representatives();
         let pairs = corpus.examples.iter().flat_map(|example| example.windows(2));
         let neighbours = pairs.map(|pair| [canonical[pair[0]], canonical[pair[1]]]).collect();
         let token = |text| corpus.id(text).map(|id| TokenId(id as u32));

@@ -234,3 +234,67 @@ fn a_fenced_string_may_hold_quotes_and_lone_brackets() {
     assert_eq!(lexicon.examples[2].len(), 8);
     assert!(lexicon.brackets.is_bracket(lexicon.examples[1][0]));
 }
+
+const WITH_ODD_LITERALS: &str = r#"grammar O; start: item* EOF;
+    item: NAME '=' sum ';' | '{' item* '}';
+    sum: term (('-' | '<' | '%') term)*; term: NAME | NUMBER | STRING | FENCED | DATE | LINES | '(' sum ')';
+    NAME: [a-z]+; NUMBER: [0-9]+; STRING: '"' ~["]* '"';
+    FENCED: '%q<' ~[>]* '>'; DATE: [0-9]+ '-' [A-Z]+ '-' [0-9]+; LINES: '<<' [a-z ]* '\n.';
+    SPACE: [ \n]+ -> skip; COMMENT: '//' ~[\n]* -> skip;"#;
+
+const REGULAR_EXAMPLES: [&str; 5] = [
+    "a = \"one\";\nb = (1-2);",
+    "{ c = \"two words\" < (d % 3-e); // note\n}",
+    "{\n{ f = ((10-g)); }\n}",
+    "h = \"(\" - 45-6;\n{ }",
+    "i = j%k < 7;\nl = (\"x\");",
+];
+
+#[test]
+fn one_odd_literal_changes_nothing_for_the_other_examples() {
+    let oracle = antlr(WITH_ODD_LITERALS);
+    let words = |lexicon: &Lexicon, text: &str| -> Vec<String> {
+        let lexemes = lexicon.grammar.lexer().lex(text).unwrap();
+        lexemes.iter().map(|lexeme| lexicon.grammar.tokens()[lexeme.token.index()].name.clone()).collect()
+    };
+    let plain = learn(&oracle, &REGULAR_EXAMPLES, false);
+    for literal in ["%q<a ( b>", "%q< } \" >", "%q<x // y>", "<<two words\n.", "31-JAN-2020"] {
+        let odd = format!("{{ m = ({literal}); n = \"s\"; }}");
+        let lexicon = learn(&oracle, &[&REGULAR_EXAMPLES[..], &[&odd]].concat(), false);
+        for text in REGULAR_EXAMPLES {
+            assert_eq!(words(&lexicon, text), words(&plain, text), "with {literal:?}");
+        }
+        assert_eq!(words(&lexicon, literal), ["VERBATIM"]);
+        assert!(tokens(&lexicon, "( ) { }").into_iter().all(|token| lexicon.brackets.is_bracket(token)), "{literal:?}");
+    }
+}
+
+#[test]
+fn brackets_that_many_examples_leave_open_are_plain_tokens() {
+    let oracle = Parser::new(&grammar("s: [ NUMBER , NUMBER ) | ( NUMBER , NUMBER ) | [ NUMBER , NUMBER ]"));
+    let lexicon = learn(&oracle, &["[1, 2)", "(3, 4)", "[5, 6]", "[7, 8)", "(9, 10)", "[11, 12]"], false);
+    assert!(lexicon.examples.iter().all(|example| example.len() == 5));
+}
+
+#[test]
+fn probing_finds_bare_points_and_sized_suffixes() {
+    let oracle = antlr(
+        "grammar N; start: (NAME '=' term ';')* EOF; term: (NAME | NUMBER) ('.' NAME)?;
+         NUMBER: [0-9]+ ('.' [0-9]+)? ('e-' [0-9]+)? ('_u' ('8' | '16' | '32' | '64'))? | [0-9]+ '.' 'f'?;
+         NAME: [a-z] [a-z0-9]*; SPACE: ' '+ -> skip;",
+    );
+    let lexicon = learn(&oracle, &["a = 1;", "u8 = 2.5; u16 = a.b;", "u32 = 30.f; c = 47;"], true);
+    assert_classes(&lexicon, &[&["1", "100.", "30.f", "7_u64", "1e-10_u8"], &["a"]]);
+}
+
+#[test]
+fn a_site_is_not_widened_on_the_word_of_another_class() {
+    let oracle = antlr(
+        "grammar T; start: step (' ' step)* EOF; step: MOVE | 'c ' COLOUR (' ' COLOUR)?;
+         MOVE: [fb] [0-9]; COLOUR: [A-Z] [a-z]+;",
+    );
+    let (lexicon, _, queries) =
+        run(&oracle, &["c Red b2", "f1 b2 c Blue Green", "c Red Tan f3 f4"], true, Budget::default());
+    assert_classes(&lexicon, &[&["Red", "Other"], &["b2", "f9"]]);
+    assert!(queries < 1000, "{queries}");
+}

@@ -9,13 +9,14 @@ use rustc_hash::FxHashMap;
 
 use super::corpus::{Context, Corpus, Kind, SpellingId};
 use super::search::spread;
+use super::votes::{VOTERS, Votes, look};
 use crate::oracle::teacher::Stop;
 
 /// A leaf with more members than this is split by presumption.
 pub(super) const SMALL_LEAF: usize = 64;
 
-/// Members of a large leaf that may be asked on behalf of the rest.
-const VOTERS: usize = 5;
+/// Of the numbers with letters in them, so many of each look are sifted one by one.
+const UNUSUAL_NUMBERS: usize = 16;
 
 pub(super) type NodeId = usize;
 
@@ -97,6 +98,13 @@ impl<'a> Trees<'a> {
         leaves
     }
 
+    /// By spelling: the representative of its class.
+    pub fn representatives(&self) -> Vec<SpellingId> {
+        let by_node = |node| self.corpus.representative(self.members(node)).unwrap_or_default();
+        let by_node: Vec<SpellingId> = (0..self.nodes.len()).map(by_node).collect();
+        self.leaf_of.iter().map(|&leaf| by_node[leaf]).collect()
+    }
+
     fn ancestry(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
         std::iter::successors(Some(node), |&node| self.parents[node])
     }
@@ -147,7 +155,7 @@ impl<'a> Trees<'a> {
         let verdicts = if members.len() <= SMALL_LEAF {
             self.ask(&context, members)?
         } else {
-            let mut votes = Votes { corpus: self.corpus, context: &context, members, by_look: FxHashMap::default() };
+            let mut votes = Votes::new(self.corpus, &context, members);
             for (id, verdict) in pair {
                 if votes.presumed(id)? != verdict {
                     let home = self.sift(leaf, self.corpus.text(id))?;
@@ -165,8 +173,8 @@ impl<'a> Trees<'a> {
             .try_for_each(|side| self.split_by_first_contexts(side))
     }
 
-    /// Corrects wrong presumptions: sifts every member of a small leaf and every number with a letter in
-    /// it, and moves a large leaf whole if most of a sample of it sifts to another.
+    /// Corrects wrong presumptions: sifts every member of a small leaf and some numbers with letters in
+    /// them, and moves a large leaf whole if most of a sample of it sifts to another.
     pub fn confirm(&mut self) -> Result<(), Stop> {
         for leaf in self.leaves() {
             let members = self.members(leaf).to_vec();
@@ -175,15 +183,10 @@ impl<'a> Trees<'a> {
                 sample.par_iter().map(|&&id| self.sift(leaf, self.corpus.text(id))).collect::<Result<_, _>>()?;
             let is_majority = |&&home: &&NodeId| 2 * homes.iter().filter(|&&other| other == home).count() > VOTERS;
             if let Some(&home) = homes.iter().find(is_majority).filter(|&&home| home != leaf) {
-                members.into_iter().for_each(|id| self.transfer(id, home));
+                self.transfer(&members, home);
             }
         }
-        let is_doubtful = |&id: &SpellingId| {
-            let spelling = &self.corpus.spellings[id];
-            let is_unusual_number = spelling.kind == Kind::Number && spelling.text.contains(char::is_alphabetic);
-            is_unusual_number || self.members(self.leaf_of[id]).len() <= SMALL_LEAF
-        };
-        let ids: Vec<SpellingId> = (0..self.leaf_of.len()).filter(is_doubtful).collect();
+        let ids = self.doubtful_members();
         let home = |trees: &Self, id| trees.sift(trees.leaf_of[id], trees.corpus.text(id));
         // This fills the cache in parallel. The loop then sees the moves made before.
         ids.par_iter().try_for_each(|&id| home(self, id).map(drop))?;
@@ -196,10 +199,25 @@ impl<'a> Trees<'a> {
         Ok(())
     }
 
+    fn doubtful_members(&self) -> Vec<SpellingId> {
+        let mut counts = FxHashMap::<String, usize>::default();
+        let mut doubtful = Vec::new();
+        for (id, spelling) in self.corpus.spellings.iter().enumerate() {
+            if self.members(self.leaf_of[id]).len() <= SMALL_LEAF {
+                doubtful.push(id);
+            } else if spelling.kind == Kind::Number && spelling.text.contains(char::is_alphabetic) {
+                let count = counts.entry(look(spelling)).or_default();
+                *count += 1;
+                doubtful.extend((*count <= UNUSUAL_NUMBERS).then_some(id));
+            }
+        }
+        doubtful
+    }
+
     /// Gives `id` a class of its own, outside every tree.
     pub fn isolate(&mut self, id: SpellingId) {
         let leaf = self.add_leaf(None, Vec::new());
-        self.transfer(id, leaf);
+        self.transfer(&[id], leaf);
         self.isolated.push(leaf);
     }
 
@@ -209,7 +227,7 @@ impl<'a> Trees<'a> {
 
     fn rehouse(&mut self, id: SpellingId, home: NodeId) -> Result<(), Stop> {
         let resident = self.members(home).first().copied();
-        self.transfer(id, home);
+        self.transfer(&[id], home);
         // Two queries now save a bisection later.
         let Some(resident) = resident.filter(|_| self.members(home).len() <= SMALL_LEAF) else { return Ok(()) };
         for (host, guest) in [(resident, id), (id, resident)] {
@@ -221,13 +239,15 @@ impl<'a> Trees<'a> {
         Ok(())
     }
 
-    fn transfer(&mut self, id: SpellingId, home: NodeId) {
-        if let Node::Leaf(members) = &mut self.nodes[self.leaf_of[id]] {
-            members.retain(|&member| member != id);
+    /// `ids` are sorted, and of one leaf.
+    fn transfer(&mut self, ids: &[SpellingId], home: NodeId) {
+        if let Node::Leaf(members) = &mut self.nodes[self.leaf_of[ids[0]]] {
+            members.retain(|member| ids.binary_search(member).is_err());
         }
-        self.leaf_of[id] = home;
+        ids.iter().for_each(|&id| self.leaf_of[id] = home);
         if let Node::Leaf(members) = &mut self.nodes[home] {
-            members.insert(members.partition_point(|&member| member < id), id);
+            members.extend(ids);
+            members.sort();
         }
     }
 
@@ -260,49 +280,5 @@ impl<'a> Trees<'a> {
         self.nodes.push(Node::Leaf(members));
         self.parents.push(parent);
         leaf
-    }
-}
-
-/// What a context says of the members of a large leaf, judged from a few of each look.
-struct Votes<'a> {
-    corpus: &'a Corpus<'a>,
-    context: &'a Context,
-    members: &'a [SpellingId],
-    by_look: FxHashMap<String, bool>,
-}
-
-impl Votes<'_> {
-    /// The majority of some rare members that look like `id`: keywords are seldom rare.
-    fn presumed(&mut self, id: SpellingId) -> Result<bool, Stop> {
-        let look = self.look(id);
-        if let Some(&verdict) = self.by_look.get(&look) {
-            return Ok(verdict);
-        }
-        let alike: Vec<_> = self.members.iter().rev().filter(|&&member| self.look(member) == look).collect();
-        let voters = spread(alike.iter().copied().take(alike.len().div_ceil(2).max(VOTERS)), VOTERS);
-        let mut lead = 0_i32;
-        for &voter in voters {
-            lead += if self.corpus.fits(self.context, self.corpus.text(voter))? { 1 } else { -1 };
-            if lead.abs() == 2 {
-                break;
-            }
-        }
-        self.by_look.insert(look, lead > 0);
-        Ok(lead > 0)
-    }
-
-    /// The sort of the first character; for a number, the sorts of all its runs.
-    fn look(&self, id: SpellingId) -> String {
-        let spelling = &self.corpus.spellings[id];
-        let sort = |c: char| match c {
-            '0'..='9' => '0',
-            _ if c.is_lowercase() => 'a',
-            _ if c.is_uppercase() => 'A',
-            _ => c,
-        };
-        let length = if spelling.kind == Kind::Number { usize::MAX } else { 1 };
-        let mut sorts: Vec<char> = spelling.text.chars().take(length).map(sort).collect();
-        sorts.dedup();
-        sorts.into_iter().take(4).collect()
     }
 }

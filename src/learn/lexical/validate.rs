@@ -6,12 +6,12 @@ use rand::SeedableRng;
 use rand_pcg::Pcg64;
 use rayon::prelude::*;
 
-use super::assemble::Rules;
+use super::assemble::TokenRules;
 use super::class::Class;
 use super::corpus::{Context, Corpus, Kind, SpellingId};
 use super::generalize::Generalizer;
 use super::membership::Membership;
-use super::search::{culprit, spread};
+use super::search::{culprit, partition, spread};
 use super::shapes::{compile, none_of};
 use super::site::Surveyor;
 use crate::grammar::automaton::Automaton;
@@ -39,34 +39,21 @@ pub(super) fn validate(
 ) -> Result<(), Stop> {
     let corpus = generalizer.corpus;
     let mut rng = Pcg64::seed_from_u64(generalizer.seed);
-    let segments: usize = corpus.examples.iter().map(Vec::len).sum();
-    let count = (segments / SEGMENTS_FOR_A_TRIAL).clamp(MIN_TRIALS, MAX_TRIALS);
     for round in 0..MAX_ROUNDS {
-        let rules = Rules::new(corpus, classes, reserved);
-        let Some(grammar) = rules.grammar() else { return Ok(()) };
-        let speller = Speller::new(&grammar);
-        let mut respell = |example: &[SpellingId]| -> Option<Vec<String>> {
-            example.iter().map(|&id| speller.spell(&[rules.token_of(id)], &mut rng)).collect()
+        let trials = respelled_examples(corpus, &TokenRules::new(corpus, classes, reserved), round, &mut rng);
+        let (_, failed) = partition(trials, |(_, new)| corpus.accepts(new.iter().map(String::as_str)))?;
+        let bisected = failed.par_iter().take(BISECTED).map(|(old, new)| bisect(corpus, old, new));
+        let with_class = |(context, text): (Context, _)| {
+            Some((classes.iter().position(|class| class.has(context.segments[context.hole]))?, context, text))
         };
-        let hosts = spread(corpus.examples.iter().cycle().skip(round).take(corpus.examples.len().max(count)), count);
-        let trials: Vec<_> = hosts.into_iter().filter_map(|example| Some((example, respell(example)?))).collect();
-        let verdicts: Vec<bool> = trials
-            .par_iter()
-            .map(|(_, new)| corpus.accepts(new.iter().map(String::as_str)))
-            .collect::<Result<_, _>>()?;
-        let failed: Vec<_> = trials.iter().zip(verdicts).filter(|&(_, valid)| !valid).take(BISECTED).collect();
-        let found: Vec<_> =
-            failed.par_iter().map(|((old, new), _)| bisect(corpus, old, new)).collect::<Result<_, _>>()?;
-        let mut found: Vec<(Context, &str)> = found.into_iter().flatten().collect();
+        let bisected: Vec<_> = bisected.collect::<Result<_, _>>()?;
+        let mut found: Vec<(usize, Context, &str)> = bisected.into_iter().flatten().filter_map(with_class).collect();
         if found.is_empty() {
             break;
         }
         // Relearning one class from one counterexample may well settle its others.
-        let class_of = |context: &Context| classes.iter().position(|class| class.has(context.segments[context.hole]));
-        found.sort_by_key(|(context, _)| (class_of(context), context.segments.len()));
-        found.dedup_by_key(|(context, _)| class_of(context));
-        let found: Vec<_> =
-            found.into_iter().filter_map(|(context, text)| Some((class_of(&context)?, context, text))).collect();
+        found.sort_by_key(|(index, context, _)| (*index, context.segments.len()));
+        found.dedup_by_key(|(index, ..)| *index);
         for (index, context, text) in found {
             if !is_peculiar(corpus, classes, index, text)? {
                 narrow(generalizer, surveyor, &mut classes[index], context, text)?;
@@ -81,6 +68,25 @@ pub(super) fn validate(
         }
     }
     Ok(())
+}
+
+/// Some examples, others in each round, each with random texts for its segments.
+fn respelled_examples<'a>(
+    corpus: &'a Corpus,
+    rules: &TokenRules,
+    round: usize,
+    rng: &mut Pcg64,
+) -> Vec<(&'a [SpellingId], Vec<String>)> {
+    let Some(grammar) = rules.grammar() else { return Vec::new() };
+    let speller = Speller::new(&grammar);
+    let segments: usize = corpus.examples.iter().map(Vec::len).sum();
+    let count = (segments / SEGMENTS_FOR_A_TRIAL).clamp(MIN_TRIALS, MAX_TRIALS);
+    let hosts = spread(corpus.examples.iter().cycle().skip(round).take(corpus.examples.len().max(count)), count);
+    let respell = |example: &'a Vec<SpellingId>| {
+        let texts = example.iter().map(|&id| speller.spell(&[rules.token_of(id)], rng));
+        Some((example.as_slice(), texts.collect::<Option<_>>()?))
+    };
+    hosts.into_iter().filter_map(respell).collect()
 }
 
 /// A place in `old` that rejects its spelling in `new` even when nothing else is changed.
@@ -104,10 +110,9 @@ fn is_peculiar(corpus: &Corpus, classes: &[Class], index: usize, text: &str) -> 
     if !class.is_open || pinned >= MAX_PINNED || class.members.len() < 2 * PLACES_COMPARED {
         return Ok(false);
     }
-    let places = spread(&class.members, PLACES_COMPARED);
-    let verdicts: Vec<bool> =
-        places.par_iter().map(|&&id| corpus.fits(&corpus.first_context(id), text)).collect::<Result<_, _>>()?;
-    Ok(verdicts.iter().filter(|&&valid| !valid).count() <= 1)
+    let members = spread(&class.members, PLACES_COMPARED);
+    let (_, strict) = partition(members, |&&id| corpus.fits(&corpus.first_context(id), text))?;
+    Ok(strict.len() <= 1)
 }
 
 /// The member in `context`, and a few others that follow the same segment and there reject `text` too.

@@ -10,24 +10,23 @@
 mod alphabet;
 mod explore;
 mod hypothesis;
+mod refine;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 use rustc_hash::FxHashSet;
 
 use super::membership::Membership;
-use super::search::{culprit, first};
+use super::search::AT_ONCE;
 use crate::grammar::automaton::Automaton;
 use crate::oracle::teacher::Stop;
 pub(super) use alphabet::Block;
-use alphabet::{Symbol, bit, block, decode, encode};
-use hypothesis::{Hypothesis, State, Transition};
+use alphabet::{Symbol, decode, encode};
+use hypothesis::{Hypothesis, State};
 
 const QUESTIONS_FOR_A_STEP: usize = 200;
 const QUESTIONS_FOR_ALL_STEPS: usize = 1000;
 const REFINEMENTS_FOR_A_STEP: usize = 150;
-/// A class stops growing after this many characters in a row are rejected.
-const PATIENCE: usize = 3;
 /// The last test draws this many batches of random words, and a step draws one.
 const FINAL_BATCHES: usize = 20;
 
@@ -61,11 +60,9 @@ pub(super) fn learn(task: &Task, membership: &mut Membership) -> Result<Automato
     loop {
         let steps = learner.steps.len();
         // A state that splits off starts with no transitions, so a word may need taking in again.
-        words.iter().try_for_each(|word| learner.step(word))?;
+        learner.take_in(&words)?;
         if learner.steps.len() == steps {
-            explore::words(&learner.hypothesis, task.shape, task.explored)
-                .iter()
-                .try_for_each(|word| learner.step(word))?;
+            learner.take_in(&explore::words(&learner.hypothesis, task.shape, task.explored))?;
         }
         if learner.steps.len() == steps {
             break;
@@ -97,10 +94,27 @@ impl Learner<'_, '_> {
         Ok(self.shape.accepts(&text) && self.membership.holds(&text)?)
     }
 
+    /// Takes a step for each word. Most new words are rejected and change nothing, so a few are asked about at once.
+    fn take_in(&mut self, mut words: &[Vec<Symbol>]) -> Result<(), Stop> {
+        while !words.is_empty() {
+            let due = words.iter().enumerate().filter(|(_, word)| self.is_due(word));
+            let texts = due.map(|(index, word)| (index, decode(word)));
+            let open = texts.filter(|(_, text)| self.shape.accepts(text) && self.membership.verdict(text).is_none());
+            let open: Vec<(usize, String)> = open.take(AT_ONCE).collect();
+            self.membership.look_ahead_at_each(&open.iter().map(|(_, text)| text.as_str()).collect::<Vec<_>>())?;
+            let (now, later) = words.split_at(open.last().map_or(words.len(), |(index, _)| index + 1));
+            now.iter().try_for_each(|word| self.step(word))?;
+            words = later;
+        }
+        Ok(())
+    }
+
+    fn is_due(&self, word: &[Symbol]) -> bool {
+        self.membership.questions < self.budget && !self.hypothesis.accepts(word) && !self.undone.contains(word)
+    }
+
     fn step(&mut self, word: &[Symbol]) -> Result<(), Stop> {
-        let is_due =
-            self.membership.questions < self.budget && !self.hypothesis.accepts(word) && !self.undone.contains(word);
-        if is_due && self.belongs(&[word])? {
+        if self.is_due(word) && self.belongs(&[word])? {
             self.steps.push((word.to_vec(), self.hypothesis.clone()));
             if !self.settle(1)?
                 && let Some((word, before)) = self.steps.pop()
@@ -143,100 +157,5 @@ impl Learner<'_, '_> {
         words.extend(self.hypothesis.random_words(batches * self.membership.width(), &mut self.rng));
         let texts: Vec<String> = words.iter().map(|word| decode(word)).collect();
         Ok(self.membership.first_rejected(&texts)?.map(|index| words.swap_remove(index)))
-    }
-
-    /// Finds the transition at which the hypothesis goes wrong on `word`, and mends it.
-    fn refine(&mut self, word: &[Symbol]) -> Result<(), Stop> {
-        let path = self.hypothesis.run(word);
-        let accesses: Vec<_> = path.iter().map(|&state| self.hypothesis.states[state].access.clone()).collect();
-        let (truth, end) = (self.belongs(&[word])?, path.len() - 1);
-        if self.belongs(&[&accesses[end], &word[end..]])? == truth {
-            return word[end..]
-                .split_first()
-                .map_or(Ok(()), |(&next, rest)| self.add_transition(path[end], next, rest));
-        }
-        let at = culprit(end, |count| Ok(self.belongs(&[&accesses[count], &word[count..]])? == truth))?;
-        let (source, symbol, suffix) = (path[at], word[at], &word[at + 1..]);
-        let Some(index) = self.hypothesis.states[source].transition(symbol) else { return Ok(()) };
-        let Transition { witness, class, target } = self.hypothesis.states[source].transitions[index];
-        if self.belongs(&[&accesses[at], &[witness], suffix])? == truth {
-            return self.split_state(target, [&accesses[at][..], &[witness]].concat(), suffix, truth);
-        }
-        let kept = match truth {
-            true => class & !bit(symbol),
-            false => bit(witness) | self.accepted_among(source, alphabet::members(class), suffix)?,
-        };
-        self.hypothesis.states[source].transitions[index].class = kept;
-        Ok(())
-    }
-
-    /// `suffix` is accepted after `witness` in state `source`.
-    fn add_transition(&mut self, source: usize, witness: Symbol, suffix: &[Symbol]) -> Result<(), Stop> {
-        let state = self.hypothesis.states[source].clone();
-        let shape = self.shape;
-        let onward = |symbol| shape.step(state.shape_state, alphabet::character(symbol));
-        let Some(shape_state) = onward(witness) else { return Ok(()) };
-        let target = self.sift([&state.access[..], &[witness]].concat(), shape_state)?;
-        let is_free = |&symbol: &Symbol| state.transition(symbol).is_none() && onward(symbol) == Some(shape_state);
-        let is_numeric = self.is_numeric;
-        let is_lone = |symbol| is_numeric && matches!(alphabet::character(symbol), 'g'..='z' | 'G'..='Z');
-        let is_alike = |&symbol: &Symbol| block(symbol) == block(witness) && !is_lone(symbol) && !is_lone(witness);
-        let alike = alphabet::symbols().filter(is_alike).filter(is_free);
-        let mut class = bit(witness) | self.accepted_among(source, alike, suffix)?;
-        let other_case = alphabet::members(class).filter_map(alphabet::other_case).filter(is_free);
-        class |= self.accepted_among(source, other_case, suffix)?;
-        self.hypothesis.states[source].transitions.push(Transition { witness, class, target });
-        Ok(())
-    }
-
-    fn accepted_among(
-        &mut self,
-        source: usize,
-        symbols: impl Iterator<Item = Symbol>,
-        suffix: &[Symbol],
-    ) -> Result<alphabet::Symbols, Stop> {
-        let (symbols, access) = (symbols.collect::<Vec<_>>(), &self.hypothesis.states[source].access);
-        let texts: Vec<String> =
-            symbols.iter().map(|&symbol| decode(&[access, &[symbol][..], suffix].concat())).collect();
-        let verdicts = self.membership.sort_out(&texts, PATIENCE)?;
-        Ok(symbols.into_iter().zip(verdicts).filter(|&(_, valid)| valid).map(|(symbol, _)| bit(symbol)).sum())
-    }
-
-    /// The state that answers every suffix as `access` does; a new one if its shape state has none.
-    fn sift(&mut self, access: Vec<Symbol>, shape_state: u32) -> Result<usize, Stop> {
-        let accepting = self.belongs(&[&access])?;
-        let states = self.hypothesis.states.iter().enumerate();
-        let alike = states.filter(|(_, state)| (state.shape_state, state.accepting) == (shape_state, accepting));
-        let alike: Vec<_> = alike.map(|(index, state)| (index, state.answers.clone())).collect();
-        let agrees = |(_, answers): &(usize, Vec<(Vec<Symbol>, bool)>)| {
-            super::search::all(answers, |(suffix, answer)| Ok(self.belongs(&[&access, suffix])? == *answer))
-        };
-        Ok(first(alike, agrees)?.map(|(index, _)| index).unwrap_or_else(|| {
-            self.hypothesis.states.push(State {
-                access,
-                shape_state,
-                accepting,
-                answers: Vec::new(),
-                transitions: Vec::new(),
-            });
-            self.hypothesis.states.len() - 1
-        }))
-    }
-
-    /// `access` leads to state `old` but, unlike it, gives `answer` for `suffix`.
-    fn split_state(&mut self, old: usize, access: Vec<Symbol>, suffix: &[Symbol], answer: bool) -> Result<(), Stop> {
-        let new = self.hypothesis.states.len();
-        self.hypothesis.states.push(State { access, transitions: Vec::new(), ..self.hypothesis.states[old].clone() });
-        self.hypothesis.states[old].answers.push((suffix.to_vec(), !answer));
-        self.hypothesis.states[new].answers.push((suffix.to_vec(), answer));
-        for source in 0..new {
-            let State { access, transitions, .. } = self.hypothesis.states[source].clone();
-            for (index, step) in transitions.iter().enumerate().filter(|(_, step)| step.target == old) {
-                if self.belongs(&[&access, &[step.witness], suffix])? == answer {
-                    self.hypothesis.states[source].transitions[index].target = new;
-                }
-            }
-        }
-        Ok(())
     }
 }

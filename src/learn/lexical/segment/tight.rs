@@ -2,10 +2,12 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::corpus::variants;
-use super::scanner::{Layout, Part, Segment, rewrite};
-use super::search::{all, first, spread};
-use super::shapes::BRACKETS;
+use rayon::prelude::*;
+
+use crate::learn::lexical::guesses::variants;
+use crate::learn::lexical::scanner::{Layout, Part, Segment, rewrite};
+use crate::learn::lexical::search::{all, first, partition, spread};
+use crate::learn::lexical::shapes::BRACKETS;
 use crate::oracle::teacher::{Stop, Teacher};
 
 const SAMPLE: usize = 8;
@@ -28,8 +30,7 @@ pub(super) fn refine(teacher: &Teacher, examples: &[&str], layout: &mut Layout) 
 fn absorb_letter_like_punctuation(teacher: &Teacher, scanned: &Scanned, layout: &mut Layout) -> Result<(), Stop> {
     let symbols = scanned.iter().flat_map(|(_, segments)| segments).filter_map(Segment::symbol);
     let seen: BTreeSet<char> = symbols.flat_map(str::chars).filter(char::is_ascii_punctuation).collect();
-    let mut absorbed = Vec::new();
-    for &c in &seen {
+    let is_letter_like = |&c: &char| {
         let mark = c.to_string();
         let replaced = |by: String| {
             let change = |segment: &Segment| (segment.symbol() == Some(&mark)).then(|| by.clone());
@@ -41,10 +42,9 @@ fn absorb_letter_like_punctuation(teacher: &Teacher, scanned: &Scanned, layout: 
             failures += usize::from(!teacher.accepts(text)?);
             Ok(4 * failures <= trials.len())
         };
-        if !trials.is_empty() && all(&trials, is_tolerable)? {
-            absorbed.push(c);
-        }
-    }
+        Ok(!trials.is_empty() && all(&trials, is_tolerable)?)
+    };
+    let (mut absorbed, _) = partition(seen.iter().copied().collect(), is_letter_like)?;
     if !absorbed.is_empty() {
         let is_quote = |c: char| layout.quotes.iter().any(|quote| quote.open.starts_with(c));
         let unseen = ('!'..='~').filter(|&c| c.is_ascii_punctuation() && !seen.contains(&c) && !is_quote(c));
@@ -101,8 +101,10 @@ fn join_tags(teacher: &Teacher, scanned: &Scanned, layout: &mut Layout) -> Resul
         }
     }
     let (mut free, mut fixed) = (None, Vec::new());
-    for (&mark, places) in &places {
-        match first(spread(places, SAMPLE / 2), |place| place.is_free(teacher))? {
+    let free_places =
+        places.par_iter().map(|(_, places)| first(spread(places, SAMPLE / 2), |place| place.is_free(teacher)));
+    for (free_place, (&mark, places)) in free_places.collect::<Result<Vec<_>, _>>()?.into_iter().zip(&places) {
+        match free_place {
             Some(place) => free = free.or(Some(place).filter(|place| place.is_a_name())),
             None if mark.starts_with(|c: char| c.is_ascii_punctuation()) && places.iter().all(Place::is_a_name) => {
                 fixed.push(places)

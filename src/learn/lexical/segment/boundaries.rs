@@ -6,11 +6,9 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
-use rayon::prelude::*;
-
-use super::scanner::{Layout, Part, Scanner, Segment};
-use super::search::culprit;
-use super::shapes::BRACKETS;
+use crate::learn::lexical::scanner::{Form, Layout, Part, Scanner, Segment};
+use crate::learn::lexical::search::{AT_ONCE, all, culprit, is_few, partition, spread};
+use crate::learn::lexical::shapes::BRACKETS;
 use crate::oracle::teacher::{Stop, Teacher};
 
 /// A language that needs more joins than this is better read as one in which spaces matter.
@@ -18,24 +16,25 @@ const MAX_JOINS: usize = 40;
 const MAX_OPERATORS: usize = 200;
 /// Once this many words hold on to the same punctuation, all words are taken to.
 const WORDS_THAT_MAKE_A_HABIT: usize = 3;
+/// A token of more parts is an odd literal, and teaches nothing.
+const MAX_PARTS: usize = 8;
+/// Examples in which a join is tried out.
+const SAMPLE: usize = 8;
 const MAX_WIDTH: usize = 32;
 
 /// Adds operators and joins until the examples stay valid with spaces between all their segments.
 /// Returns `false` if that cannot be done, so that spaces matter after all.
 pub(super) fn confirm(teacher: &Teacher, examples: &[&str], layout: &mut Layout) -> Result<bool, Stop> {
     let mut pending: VecDeque<&str> = examples.iter().copied().collect();
-    let (mut scanner, mut width, mut hopeless) = (layout.scanner(), 1, 0);
+    let (mut scanner, mut width, mut hopeless) = (layout.scanner(), AT_ONCE, 0);
     while !pending.is_empty() {
         let batch: Vec<&str> = pending.drain(..width.min(pending.len())).collect();
-        let check = |text: &&str| Spacing::new(text, &scanner).accepts(teacher, |_| true);
-        let verdicts: Vec<bool> = batch.par_iter().map(check).collect::<Result<_, _>>()?;
-        let failed: Vec<&str> =
-            batch.into_iter().zip(verdicts).filter(|&(_, valid)| !valid).map(|(text, _)| text).collect();
+        let (_, failed) = partition(batch, |text| Spacing::new(text, &scanner).accepts(teacher, |_| true))?;
         let Some((&text, others)) = failed.split_first() else {
             width = MAX_WIDTH.min(2 * width);
             continue;
         };
-        width = 1;
+        width = AT_ONCE;
         others.iter().rev().for_each(|other| pending.push_front(other));
         let spacing = Spacing::new(text, &scanner);
         match spacing.inseparable(teacher)? {
@@ -53,6 +52,7 @@ pub(super) fn confirm(teacher: &Teacher, examples: &[&str], layout: &mut Layout)
         scanner = layout.scanner();
     }
     drop_greedy_joins(examples, layout);
+    drop_odd_joins(teacher, examples, layout)?;
     Ok(true)
 }
 
@@ -118,7 +118,7 @@ fn learn(layout: &mut Layout, text: &str, before: &[Segment], run: &[Segment]) -
     let only_this_word =
         left.is(&Part::Word) && (matches!(right, Part::Quoted(_)) || like_it + 1 < WORDS_THAT_MAKE_A_HABIT);
     let form = if only_this_word { vec![Part::Text(text[left.range.clone()].into())] } else { left.form.clone() };
-    layout.joins.insert((form, right))
+    form.len() < MAX_PARTS && layout.joins.insert((form, right))
 }
 
 /// A longest-match lexer cannot read both `1.` and `1..2`. The commoner one stays.
@@ -138,4 +138,28 @@ fn drop_greedy_joins(examples: &[&str], layout: &mut Layout) {
         }
         _ => true,
     });
+}
+
+/// Drops each join that a few examples need and that would misread the others: `1-2` for the sake of `2020-01-31`.
+fn drop_odd_joins(teacher: &Teacher, examples: &[&str], layout: &mut Layout) -> Result<(), Stop> {
+    let scanner = layout.scanner();
+    let readings: Vec<Vec<&str>> = examples.iter().map(|text| scanner.pieces(text)).collect();
+    let is_odd = |join: &(Form, Part)| {
+        let mut without = layout.clone();
+        without.joins.remove(join);
+        let scanner = without.scanner();
+        let others = examples.iter().map(|text| scanner.pieces(text));
+        let changed = others.zip(&readings).filter(|(other, reading)| other != *reading);
+        let trials = spread(changed.map(|(other, _)| other.join(" ")), SAMPLE);
+        let mut needing = 0;
+        let needs_it_seldom = |text: &&String| {
+            needing += usize::from(!teacher.accepts(text)?);
+            Ok(is_few(needing, trials.len() - needing))
+        };
+        Ok(is_few(1, trials.len().saturating_sub(1)) && all(&trials, needs_it_seldom)?)
+    };
+    let beginnings = layout.joins.iter().filter(|(form, _)| form.len() == 1).cloned().collect();
+    let (odd, _) = partition(beginnings, is_odd)?;
+    layout.joins.retain(|join| !odd.contains(join));
+    Ok(())
 }
