@@ -69,10 +69,12 @@ fn parser_growth(criterion: &mut Criterion) {
     let json = golden("json");
     // The comma after the last item means that every item could end the list.
     let right_recursive = from_lark("start: \"[\" items \",\" \"]\"\nitems: \"1\" \",\" items | \"1\"\n");
+    let commented = from_lark("%import common.C_COMMENT\nstart: (\"/\" | \"*\" | \"a\")*\n%ignore C_COMMENT\n");
     for size in [1_000, 10_000, 50_000] {
         let cases = [
             ("list", &json, format!("[{}]", vec!["1"; size].join(","))),
             ("right-recursive list", &right_recursive, format!("[{}]", "1,".repeat(size))),
+            ("unclosed comments", &commented, "/*a".repeat(size)),
             ("nesting", &json, format!("{}1{}", "[".repeat(size), "]".repeat(size))),
         ];
         group.throughput(Throughput::Elements(size as u64));

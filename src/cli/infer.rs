@@ -26,6 +26,8 @@ const ESTIMATE_TIME: Duration = Duration::from_secs(10);
 /// The same for a run that was told to stop.
 const HURRIED_ESTIMATE_TIME: Duration = Duration::from_secs(1);
 const MIN_ESTIMATE_SAMPLES: usize = 10;
+/// A long example can take minutes under an ambiguous grammar, which the summary does not wait for.
+const EXAMPLE_PARSE_TIME: Duration = Duration::from_secs(10);
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -113,6 +115,7 @@ pub(super) fn run(args: Args) -> Result<Answer> {
     }
     let Inference { grammar, stopped, usage, .. } = &inference;
     let parser = Parser::new(grammar);
+    let parses = |example: &&String| parser.parse_until(example, Some(Instant::now() + EXAMPLE_PARSE_TIME)).is_ok();
     let summary = Summary {
         learner: args.learner,
         seed: args.seed,
@@ -123,7 +126,7 @@ pub(super) fn run(args: Args) -> Result<Answer> {
         },
         error: stopped.as_ref().map(Stop::to_string),
         examples: examples.len(),
-        examples_parsed: examples.iter().filter(|example| parser.accepts(example)).count(),
+        examples_parsed: examples.iter().filter(parses).count(),
         examples_skipped: saved.len() - examples.len(),
         precision_sample: estimate.as_ref().and_then(|(precision, _)| precision.share),
         sample_length: estimate.as_ref().and_then(|&(_, length)| length),

@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::Answer;
 use super::options::ReadArgs;
 use crate::dataset::{self, RawExample};
-use crate::grammar::parser::{Parse, Parser};
+use crate::grammar::parser::{Cause, Parse, Parser};
 use crate::grammar::{Grammar, Symbol};
 
 /// Deeper nodes show their depth as a number, or the tree of a long list would be mostly spaces.
@@ -58,7 +58,9 @@ fn parse(parser: &Parser, example: &RawExample) -> Result<(String, Parse), Strin
         Ok(parse) => return Ok((text, parse)),
         Err(error) => error,
     };
-    for form in example.recoveries() {
+    // Another form of the file would take as long to give up on.
+    let forms = if error.cause == Cause::OutOfRoom { Vec::new() } else { example.recoveries() };
+    for form in forms {
         match (parser.parse(&form.text), form.same_text) {
             (Ok(parse), true) => return Ok((form.text, parse)),
             (Ok(_), false) => return Err(format!("{}:{error} (it parses {})", example.name, form.change)),

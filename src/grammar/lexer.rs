@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::automaton::intervals;
 use super::{Token, TokenId};
 
 const MAX_TABLE_CELLS: usize = 1 << 25;
 const DEAD: u32 = u32::MAX;
+/// How many bytes apart a long scan notes its state.
+const CHECKPOINT_SPACING: usize = 256;
 
 /// The tokens overlap in so many ways that their joint table would not fit in memory.
 #[derive(Debug, thiserror::Error)]
@@ -95,8 +97,17 @@ impl Lexer {
     }
 
     /// The same, for a text that is not in one piece.
-    #[inline]
     pub fn longest_match_in(&self, text: impl Iterator<Item = char>) -> Option<(TokenId, usize)> {
+        self.scan(text, |_, _| false)
+    }
+
+    /// `is_hopeless` is asked, with the state and the length so far, wherever no token matches.
+    #[inline]
+    fn scan(
+        &self,
+        text: impl Iterator<Item = char>,
+        mut is_hopeless: impl FnMut(u32, usize) -> bool,
+    ) -> Option<(TokenId, usize)> {
         let table = &*self.0;
         let (mut state, mut length, mut longest) = (0, 0, None);
         for c in text {
@@ -111,17 +122,28 @@ impl Lexer {
             }
             if let Some(token) = table.winner[state as usize] {
                 longest = Some((token, length));
+            } else if is_hopeless(state, length) {
+                break;
             }
         }
         longest
     }
 
     /// The tokens of `text` that are not skipped.
+    ///
+    /// A scan can fail far past its token's end, as at an unclosed `/*`. Many of those would take quadratic time,
+    /// so a scan stops at a checkpoint that an earlier one passed in the same state (after Reps, 1998).
     pub fn lex(&self, text: &str) -> Result<Vec<Lexeme>, LexError> {
         let mut lexemes = Vec::with_capacity(text.len() / 3);
         let mut start = 0;
+        let mut passed = FxHashSet::default();
         while start < text.len() {
-            let Some((token, length)) = self.longest_match(&text[start..]) else {
+            let is_hopeless = |state, length| {
+                let is_checkpoint =
+                    length > CHECKPOINT_SPACING && (start + length) % CHECKPOINT_SPACING < char::MAX.len_utf8();
+                is_checkpoint && !passed.insert((state, start + length))
+            };
+            let Some((token, length)) = self.scan(text[start..].chars(), is_hopeless) else {
                 return Err(LexError { offset: start, before: lexemes });
             };
             if !self.0.skip[token.index()] {
@@ -141,6 +163,7 @@ impl Lexer {
 
 #[cfg(test)]
 mod tests {
+    use crate::grammar::formats::{ReadOptions, read};
     use crate::grammar::testing::grammar;
 
     #[test]
@@ -150,6 +173,22 @@ mod tests {
         let names: Vec<_> = lexemes.iter().map(|lexeme| grammar.tokens()[lexeme.token.index()].name.as_str()).collect();
         assert_eq!(names, ["if", "NAME", "==", "="]);
         assert_eq!(grammar.lexer().separator(), " ");
+    }
+
+    #[test]
+    fn checkpoints_change_no_token() {
+        let rules = "grammar g; s : ('/' | '*' | '(' | 'é' | C | P)* ; C : '/*' .*? '*/' ; P : '(' ~'('* '(' ;";
+        let grammar = read(&[("g.g4", rules)], &ReadOptions::default()).unwrap().grammar;
+        let lexer = grammar.lexer();
+        for parts in [["/*é", "é", "(é"], ["/*é", "*/", "/*é"], ["é", "(", "/*é"], ["/*é", "(", "*/"]] {
+            let text: String = parts.iter().map(|part| part.repeat(300)).collect();
+            let mut start = 0;
+            for lexeme in lexer.lex(&text).unwrap() {
+                assert_eq!(lexer.longest_match(&text[start..]), Some((lexeme.token, lexeme.end - start)));
+                start = lexeme.end;
+            }
+            assert_eq!(start, text.len());
+        }
     }
 
     #[test]

@@ -33,6 +33,16 @@ fn a_long_chain_of_rules_is_sampled_and_parsed() {
 }
 
 #[test]
+fn a_long_cycle_of_left_recursion_is_refused_by_the_exports_that_remove_it() {
+    let bench = Bench::new();
+    let rules: String = (0..DEPTH).map(|rule| format!("r{rule} : r{} '+' | 'n' ;\n", (rule + 1) % DEPTH)).collect();
+    bench.write("g.g4", format!("grammar g;\n{rules}"));
+    for format in ["antlr", "gbnf", "afl"] {
+        bench.run(&format!("export g.g4 --format {format}")).exits(2).says("more than 2000 rules");
+    }
+}
+
+#[test]
 fn files_that_nest_too_deeply_are_refused() {
     let bench = Bench::new();
     let fragments: String = (0..DEPTH).map(|rule| format!("fragment F{rule} : F{} ;\n", rule + 1)).collect();

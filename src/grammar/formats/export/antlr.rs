@@ -1,5 +1,7 @@
 //! ANTLR 4: a combined grammar. Its lexer chooses as ours does, so tokens keep their order.
 
+use anyhow::Result;
+
 use super::fold::fold;
 use super::left_recursion::without_left_recursion;
 use super::listing::{Definition, Word, rule_definitions, token_definitions};
@@ -30,9 +32,9 @@ const NOTATION: Notation = Notation {
     empty: "",
 };
 
-pub(super) fn write(source: &Source, grammar_name: &str) -> String {
+pub(super) fn write(source: &Source, grammar_name: &str) -> Result<String> {
     let tokens = source.grammar.tokens();
-    let rules = without_left_recursion(source.grammar.rules().clone());
+    let rules = without_left_recursion(source.grammar.rules().clone())?;
     let mut names = Names::avoiding(&format!("{KEYWORDS} {RESERVED}"));
     // A literal in a parser rule is a token of the highest rank, which is harmless for one that wins anyway.
     let word = |index: usize| match tokens[index].automaton.as_literal() {
@@ -66,7 +68,7 @@ pub(super) fn write(source: &Source, grammar_name: &str) -> String {
             text += &lexer_rule(definition, index > 0, token.skip);
         }
     }
-    text
+    Ok(text)
 }
 
 fn lexer_rule(definition: &Definition, is_fragment: bool, skip: bool) -> String {

@@ -43,7 +43,7 @@ pub(super) fn nautilus(source: &Source) -> Result<String> {
 
 pub(super) fn afl(source: &Source, warnings: &mut Vec<String>) -> Result<String> {
     let is_safe = |c: char| matches!(c, ' '..='~' | '\t' | '\n' | '\r');
-    let lexerless = lexerless(source, without_left_recursion(source.grammar.rules().clone()), Spacing::Single)?;
+    let lexerless = lexerless(source, without_left_recursion(source.grammar.rules().clone())?, Spacing::Single)?;
     let edges = lexerless.tokens.iter().flat_map(|token| token.automaton.states()).flat_map(|state| &state.edges);
     if !edges.flat_map(|edge| edge.first..=edge.last).all(is_safe) {
         warnings.push("Grammar-Mutator is safe only with ASCII text, so other characters are left out".into());

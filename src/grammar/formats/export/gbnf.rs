@@ -21,7 +21,7 @@ const NOTATION: Notation = Notation {
 };
 
 pub(super) fn write(source: &Source) -> anyhow::Result<String> {
-    let rules = without_left_recursion(source.grammar.rules().clone());
+    let rules = without_left_recursion(source.grammar.rules().clone())?;
     let Lexerless { tokens, rules, is_helper } = lexerless(source, rules, Spacing::Free)?;
     let folded = fold(&rules, |id| is_helper[id.index()]);
     let mut names = Names::avoiding("root");

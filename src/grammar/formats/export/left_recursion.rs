@@ -6,18 +6,28 @@
 
 use std::collections::BTreeMap;
 
+use anyhow::{Result, ensure};
+
 use super::proper::{cycles, proper};
 use crate::grammar::formats::reshape::prune;
 use crate::grammar::{NonterminalId, Rules, Symbol};
 
+/// A set makes a rule for each pair of its members.
+const MAX_MEMBERS: usize = 2000;
+
 /// The same language with no left recursion, direct or hidden. Ids are kept, and no rule uses the start.
-pub(super) fn without_left_recursion(rules: Rules) -> Rules {
+pub(super) fn without_left_recursion(rules: Rules) -> Result<Rules> {
     let mut rules = proper(rules);
     for members in cycles(&rules, |body| body.first().copied()) {
+        ensure!(
+            members.len() <= MAX_MEMBERS,
+            "{} is left-recursive through more than {MAX_MEMBERS} rules; export to lark, nautilus or ebnf",
+            rules[members[0]].name
+        );
         transform(&mut rules, &members);
     }
     prune(&mut rules);
-    rules
+    Ok(rules)
 }
 
 fn transform(rules: &mut Rules, members: &[NonterminalId]) {

@@ -51,7 +51,7 @@ pub(crate) fn export(grammar: &Grammar, format: Format, name: &str) -> Result<Ex
     let source = Source::new(grammar)?;
     let mut warnings = Vec::new();
     let text = match format {
-        Format::Antlr => antlr::write(&source, &antlr::grammar_name(name, &mut warnings)),
+        Format::Antlr => antlr::write(&source, &antlr::grammar_name(name, &mut warnings))?,
         Format::Lark => lark::write(&source)?,
         Format::Nautilus => fuzzers::nautilus(&source)?,
         Format::Afl => fuzzers::afl(&source, &mut warnings)?,

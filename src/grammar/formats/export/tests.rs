@@ -96,7 +96,7 @@ fn antlr_and_lark_exports_read_back_as_the_same_language() {
 fn no_left_recursion_remains_even_behind_an_empty_rule() {
     let mut rng = Pcg64::seed_from_u64(2);
     for _ in 0..500 {
-        let rules = without_left_recursion(random_rules(&mut rng));
+        let rules = without_left_recursion(random_rules(&mut rng)).unwrap();
         let nullable = nullable(&rules);
         let vanishes = |symbol: &Symbol| symbol.nonterminal().is_some_and(|id| nullable[id.index()]);
         assert!(rules.alternatives().all(|(_, body)| body.len() < 2 || !vanishes(&body[0])), "{rules:?}");
