@@ -57,7 +57,13 @@ impl<'a> Judge<'a> {
         Ok(!self.accepts(tokens)? && self.can_spell(tokens))
     }
 
-    pub fn refutes_each(&self, sentences: &[Sentence]) -> Result<Vec<bool>, Stop> {
-        sentences.par_iter().map(|tokens| self.refutes(tokens)).collect()
+    /// Those of `cases` whose `sentence` is refuted, asked about over all the cores.
+    pub fn refuted_among<T: Send>(
+        &self,
+        cases: Vec<T>,
+        sentence: impl Fn(&T) -> Sentence + Sync,
+    ) -> Result<Vec<T>, Stop> {
+        let refuted = |case: T| self.refutes(&sentence(&case)).map(|is_refuted| is_refuted.then_some(case)).transpose();
+        cases.into_par_iter().filter_map(refuted).collect()
     }
 }

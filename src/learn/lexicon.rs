@@ -22,6 +22,11 @@ impl Lexicon {
         self.grammar.tokens().len()
     }
 
+    /// Whether `tokens` are one name or literal.
+    pub fn is_atom(&self, tokens: &[TokenId]) -> bool {
+        matches!(tokens, [token] if self.atoms.contains(token))
+    }
+
     /// The text of `tokens` when each class is spelled as in `words`, or `None` if they would run together into other tokens.
     pub fn render(&self, words: &[String], tokens: &[TokenId]) -> Option<String> {
         let lexer = self.grammar.lexer();

@@ -1,6 +1,7 @@
 //! Grammar inference. Nothing here does I/O, and a language is seen only as examples and oracle answers.
 
 mod brackets;
+mod condense;
 mod crucio;
 mod familiar;
 mod forest;

@@ -102,6 +102,41 @@ fn a_place_that_takes_any_tokens_gets_a_list_of_them() {
 }
 
 #[test]
+fn one_shape_with_two_meanings_gets_a_rule_for_each() {
+    let rules = "
+        s: s statement | statement
+        statement: let NAME : type = e ;
+        type: NAME | * type | ( types ) \n types: type | types , type
+        e: NAME | NUMBER | - e | ( values ) \n values: e | values , e";
+    // No example has a pointer inside a tuple, so that takes more than narrowing the rule for values.
+    assert_learned(
+        rules,
+        &[
+            "let a : b = ( 1 , - c , d ) ; let e : * f = 2 ;",
+            "let g : ( h , i , j ) = ( k ) ;",
+            "let l : ( m ) = - n ;",
+        ],
+    );
+}
+
+#[test]
+fn a_long_run_of_repeats_costs_no_more_queries_than_a_shorter_one() {
+    let oracle = Parser::new(&grammar(STATEMENTS));
+    let [short, long] = [100, 3000].map(|count| {
+        let example = format!("{{ {}}}", "a = 1 ; ".repeat(count));
+        let inference = run(&oracle, &[PROGRAMS[0], &example], Settings::of(Learner::Phrasal), Budget::default());
+        assert!(Parser::new(&inference.grammar).accepts(&example));
+        let of_structure = inference
+            .usage
+            .queries_by_phase
+            .into_iter()
+            .filter(|(phase, _)| ["forest", "rules", "repair"].contains(phase));
+        of_structure.map(|(_, queries)| queries).sum::<u64>()
+    });
+    assert!(short > 0 && long <= short, "{long} against {short}");
+}
+
+#[test]
 fn the_number_of_threads_changes_nothing() {
     let oracle = Parser::new(&grammar(STATEMENTS));
     for max_queries in [None, Some(900)] {

@@ -75,7 +75,7 @@ pub(super) fn learn(judge: &Judge, _seed: u64, monitor: &Monitor, best: &mut Rul
 /// Resumes from the lowest sentence of `path` that is still unparsed, and returns the small one that it leads to.
 fn descend(path: &mut Vec<Sentence>, forest: &Forest, parser: &Earley, judge: &Judge) -> Result<Sentence, Stop> {
     let resume = path.iter().rposition(|sentence| !parser.accepts(sentence)).unwrap_or(0);
-    let below = forest.descend_unparsed(&path[resume], parser, judge)?;
+    let below = forest.descend_unparsed(&path[resume], &|tokens| parser.recognize(tokens), judge)?;
     path.splice(resume.., below);
     Ok(path[path.len() - 1].clone())
 }

@@ -16,7 +16,7 @@ use super::brackets::Brackets;
 use super::familiar::Familiar;
 use super::judge::Judge;
 use crate::grammar::TokenId;
-use crate::grammar::earley::{Earley, Failure};
+use crate::grammar::earley::Failure;
 use crate::oracle::teacher::Stop;
 use edits::{Edit, Strategy};
 
@@ -32,6 +32,8 @@ pub(super) struct Forest {
 
 /// Given a sentence: the position that makes it interesting, or `None` if nothing does. Costs no query.
 type Focus<'a> = dyn Fn(&[TokenId]) -> Result<Option<usize>, Stop> + Sync + 'a;
+
+type Recognizer<'a> = dyn Fn(&[TokenId]) -> Result<(), Failure> + Sync + 'a;
 
 /// What a search is after.
 struct Goal<'a> {
@@ -58,10 +60,15 @@ impl Forest {
     }
 
     /// The path from `root`, which `parser` rejects, down to a small valid sentence that it also rejects.
-    pub fn descend_unparsed(&self, root: &[TokenId], parser: &Earley, judge: &Judge) -> Result<Vec<Sentence>, Stop> {
+    pub fn descend_unparsed(
+        &self,
+        root: &[TokenId],
+        parser: &Recognizer,
+        judge: &Judge,
+    ) -> Result<Vec<Sentence>, Stop> {
         let focus = |tokens: &[TokenId]| {
             judge.teacher.check_clock()?;
-            Ok(parser.recognize(tokens).err().map(|failure| match failure {
+            Ok(parser(tokens).err().map(|failure| match failure {
                 Failure::At(position) => position,
                 Failure::GaveUp => tokens.len(),
             }))

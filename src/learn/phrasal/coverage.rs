@@ -4,6 +4,8 @@
 use rayon::prelude::*;
 
 use super::grower::Grower;
+use crate::grammar::earley::Earley;
+use crate::grammar::simplify::simplify;
 use crate::learn::Sentence;
 use crate::learn::forest::Forest;
 use crate::learn::judge::Judge;
@@ -33,24 +35,35 @@ impl<'a> Coverage<'a> {
         self.next_rebuild = usize::MAX;
     }
 
-    /// Grows the model until it parses every training example.
+    /// Grows the model until it parses every training program, as condensed.
     pub fn cover(&mut self, grower: &mut Grower) -> Result<(), Stop> {
-        let examples = &grower.matrix.judge.lexicon.examples;
+        let (examples, total) = (grower.matrix.programs, grower.matrix.judge.lexicon.examples.len());
         'afresh: loop {
             let parser = parser_of(grower);
             let mut unparsed: Vec<&Sentence> = examples.par_iter().filter(|example| !parser.accepts(example)).collect();
             unparsed.sort_by_key(|example| example.len());
             for (done, example) in unparsed.iter().enumerate() {
-                self.monitor.grammar_changed(examples.len() - unparsed.len() + done, grower.model.reachable().0.len());
+                self.monitor.grammar_changed(total - unparsed.len() + done, grower.model.reachable().0.len());
                 if !self.cover_example(grower, example, self.next_rebuild)? {
                     self.rebuild(grower)?;
                     self.next_rebuild = 2 * grower.knowledge.examples.len();
                     continue 'afresh;
                 }
             }
-            self.monitor.grammar_changed(examples.len(), grower.model.reachable().0.len());
+            self.monitor.grammar_changed(total, grower.model.reachable().0.len());
             return Ok(());
         }
+    }
+
+    /// The same for the programs as they were given. Nearly always they parse already.
+    pub fn cover_in_full(&self, grower: &mut Grower) -> Result<(), Stop> {
+        let (matrix, parser) = (
+            &grower.matrix,
+            Earley::new(&simplify(&grower.model.to_rules()), grower.matrix.judge.lexicon.token_count()),
+        );
+        let is_unparsed = |example: &&Sentence| !matrix.programs.contains(example) && !parser.accepts(example);
+        let unparsed: Vec<Sentence> = matrix.judge.lexicon.examples.par_iter().filter(is_unparsed).cloned().collect();
+        self.cover_each(grower, &unparsed)
     }
 
     /// Learns the small examples again, shortest first. Nearly all its questions are in the cache.
@@ -89,7 +102,11 @@ impl<'a> Coverage<'a> {
                 return Ok(true);
             };
             self.monitor.enter("forest");
-            path.extend(self.forest.descend_unparsed(&ancestor, &parser.earley, grower.matrix.judge)?);
+            path.extend(self.forest.descend_unparsed(
+                &ancestor,
+                &|tokens| parser.recognize(tokens),
+                grower.matrix.judge,
+            )?);
             self.monitor.enter("rules");
             if let Some(small) = path.last() {
                 path.push(with_plain_names(small.clone(), &parser, grower.matrix.judge)?);
@@ -117,5 +134,5 @@ fn with_plain_names(mut sentence: Sentence, parser: &SlotParser, judge: &Judge) 
 }
 
 fn parser_of(grower: &Grower) -> SlotParser {
-    SlotParser::new(&grower.model, grower.matrix.judge.lexicon.token_count())
+    SlotParser::new(grower.model.clone())
 }

@@ -31,7 +31,7 @@ const MIN_SAVING_FOR_A_NEW_SLOT: usize = 4;
 const MAX_DIFFERENCES: usize = 6;
 
 pub(super) enum Explanation {
-    /// The matrix never asked about these, and one may be all that is missing.
+    /// One of these cells of the matrix may be all that is missing.
     Cells(Vec<(SlotId, RuleId)>),
     /// A new rule, which goes at this place.
     Rule(OpeningKind, Outline),
@@ -57,6 +57,7 @@ pub(super) struct Explainer<'a> {
     pub chart: &'a Chart<'a>,
     /// Whether differences from old rules may become rules.
     pub generalize: bool,
+    pub is_repaired: bool,
 }
 
 impl Explainer<'_> {
@@ -76,6 +77,12 @@ impl Explainer<'_> {
         cells.retain(|&(slot, rule)| self.model.is_undecided(slot, rule));
         if !cells.is_empty() {
             return Ok(Explanation::Cells(cells));
+        }
+
+        if self.is_repaired
+            && let Some(cell) = self.reopened_cell(&holes)?
+        {
+            return Ok(Explanation::Cells(vec![cell]));
         }
 
         let earlier = self
@@ -127,6 +134,29 @@ impl Explainer<'_> {
         Ok(best.1)
     }
 
+    /// Repair takes a rule out of slots that do not need it yet. Giving it back is better than making it again.
+    fn reopened_cell(&self, holes: &[(SlotId, &Range<usize>)]) -> Result<Option<(SlotId, RuleId)>, Stop> {
+        let model = self.model;
+        for &(slot, span) in holes.iter().filter(|&&(slot, _)| model[slot].open) {
+            let host = &model[slot];
+            let is_barred = |rule: RuleId| {
+                !model[rule].is_closed() && host.barred.iter().any(|&other| model[other].is_kin_of(&model[rule]))
+            };
+            for rule in
+                self.chart.rules_of(span).filter(|&rule| model[rule].offered && !host.has(rule) && !is_barred(rule))
+            {
+                let mut fits = self.matrix.takes(host, &self.place.tokens[span.clone()])?;
+                for phrase in [&model[rule].instance].into_iter().chain(&model[rule].doubts) {
+                    fits = fits && self.matrix.takes(host, phrase)?;
+                }
+                if fits {
+                    return Ok(Some((slot, rule)));
+                }
+            }
+        }
+        Ok(None)
+    }
+
     /// The smallest few of `holes` that take their span and whose span is a phrase.
     fn smallest_phrases<'h>(&self, holes: &[(SlotId, &'h Range<usize>)]) -> Result<Vec<Phrase<'h>>, Stop> {
         let mut phrases: Vec<Phrase> = Vec::new();
@@ -139,7 +169,7 @@ impl Explainer<'_> {
                 continue;
             }
             let enclosure = self.enclosure_for(host, tokens)?;
-            let is_atom = matches!(tokens, [token] if self.matrix.judge.lexicon.atoms.contains(token));
+            let is_atom = self.matrix.judge.lexicon.is_atom(tokens);
             if enclosure.is_some() || is_atom {
                 phrases.push((slot, span, enclosure));
             }

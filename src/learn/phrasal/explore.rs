@@ -3,6 +3,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use rayon::prelude::*;
+
 use super::grower::Grower;
 use crate::grammar::TokenId;
 use crate::learn::slots::{Context, Model, Part, Rule, SlotParser};
@@ -16,7 +18,7 @@ const NAME_TRIALS: usize = 6;
 
 pub(super) fn explore(grower: &mut Grower) -> Result<(), Stop> {
     let judge = grower.matrix.judge;
-    let parser = SlotParser::new(&grower.model, judge.lexicon.token_count());
+    let parser = SlotParser::new(grower.model.clone());
     let mut candidates = variations(grower);
     sort_distinct(&mut candidates);
     candidates.retain(|sentence| judge.lexicon.brackets.is_balanced(sentence) && !parser.accepts(sentence));
@@ -24,6 +26,25 @@ pub(super) fn explore(grower: &mut Grower) -> Result<(), Stop> {
     let mut found = words_that_are_names(grower, &parser)?;
     found.extend(candidates.into_iter().zip(verdicts).filter(|&(_, valid)| valid).map(|(sentence, _)| sentence));
     found.into_iter().try_for_each(|sentence| grower.learn(sentence))
+}
+
+/// Asks the cells that the matrix guessed to be 0, where a 1 would add to the language. One rule for
+/// each first and last token is enough, since similar slots then suggest the rest.
+pub(super) fn ask_unfamiliar_cells(grower: &mut Grower) -> Result<(), Stop> {
+    let parser = SlotParser::new(grower.model.clone());
+    let model = parser.model();
+    let (mut probes, slots) = model.reachable();
+    let mut ends = BTreeSet::new();
+    probes.sort_by_key(|&rule| model[rule].instance.len());
+    probes.retain(|&rule| {
+        model[rule].offered && ends.insert((model[rule].instance.first(), model[rule].instance.last()))
+    });
+    let cells = slots.par_iter().flat_map_iter(|&slot| probes.iter().map(move |&rule| (slot, rule)));
+    let cells: Vec<_> = cells
+        .filter(|&(slot, rule)| model.is_undecided(slot, rule))
+        .filter(|&(slot, rule)| !parser.accepts(&model[slot].witness.fill(&model[rule].instance)))
+        .collect();
+    grower.matrix.settle(&mut grower.model, &cells)
 }
 
 fn variations(grower: &Grower) -> Vec<Sentence> {
@@ -39,6 +60,10 @@ fn variations(grower: &Grower) -> Vec<Sentence> {
         let parts = &rule.parts;
         let around =
             |start: usize, end: usize| rule.home.nest(&model.spell(&parts[..start]), &model.spell(&parts[end..]));
+        // A postfix operator is often a prefix too.
+        if let [first, second] = parts[..] {
+            sentences.push(rule.home.fill(&model.spell(&[second, first])));
+        }
         let mut try_in = |context: &Context, tokens: &[TokenId]| {
             let sentence = context.fill(tokens);
             let seams = [context.before().len(), context.before().len() + tokens.len()];

@@ -81,8 +81,17 @@ impl<'a> Grower<'a> {
                 return Ok(());
             }
             let Grower { matrix, model, knowledge, soups, generalize, .. } = &*self;
-            match (Explainer { matrix, model, knowledge, soups, place, chart: &chart, generalize: *generalize })
-                .explain(slot)?
+            match (Explainer {
+                matrix,
+                model,
+                knowledge,
+                soups,
+                place,
+                chart: &chart,
+                generalize: *generalize,
+                is_repaired: self.is_repaired,
+            })
+            .explain(slot)?
             {
                 Explanation::Cells(cells) => self.matrix.settle(&mut self.model, &cells)?,
                 Explanation::Rule(OpeningKind::Slot(host), outline) => return self.add_rule(host, place, outline),
@@ -127,8 +136,10 @@ impl<'a> Grower<'a> {
             parts.push(Part::Slot(self.add_slot(tail, &[])?));
         }
         let rule = self.model.add_rule(parts, place.context.clone());
-        (self.model[rule].offered, self.model[rule].enclosure) =
-            (self.model[host].open && !(self.is_repaired && self.repeats_a_rule(rule)), enclosure);
+        (self.model[rule].offered, self.model[rule].enclosure) = (self.model[host].open, enclosure);
+        if self.is_repaired && self.repeats_a_rule(rule) {
+            (0..first_slot).for_each(|slot| self.model[SlotId(slot)].decide(rule, false));
+        }
         self.model[host].decide(rule, true);
         if matches!(place.tokens[..], [left, right] if left == right && self.matrix.judge.lexicon.atoms.iter().skip(1).any(|&atom| atom == left))
         {
@@ -157,8 +168,7 @@ impl<'a> Grower<'a> {
     }
 
     fn repeats_a_rule(&self, rule: RuleId) -> bool {
-        let anchors = |rule: RuleId| self.model[rule].parts.iter().map(|part| part.anchor());
-        self.model.rule_ids().any(|other| other != rule && anchors(other).eq(anchors(rule)))
+        self.model.rule_ids().any(|other| other != rule && self.model[other].has_shape_of(&self.model[rule]))
     }
 
     fn add_slot(&mut self, witness: Context, filler: &[TokenId]) -> Result<SlotId, Stop> {
@@ -166,6 +176,12 @@ impl<'a> Grower<'a> {
         let slot = self.model.add_slot(witness, filler.to_vec());
         if is_soup {
             self.soups.fill(&self.matrix, &mut self.model, slot)?;
+            // With an ordinary instance, a bracket pair around it would pass for every other such pair.
+            if !self.matrix.is_small_language()
+                && let Some(nonsense) = self.soups.nonsense(&self.matrix, &self.model[slot].witness)?
+            {
+                self.model[slot].filler = nonsense;
+            }
         }
         Ok(slot)
     }

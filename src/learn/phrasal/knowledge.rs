@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use crate::grammar::TokenId;
 use crate::learn::Sentence;
-use crate::learn::slots::{Context, Matrix, Model, Slot, SlotId};
+use crate::learn::slots::{Context, Matrix, Model, Rule, Slot, SlotId};
 use crate::oracle::teacher::Stop;
 
 const REPLACEMENT_TRIALS: usize = 3;
@@ -21,8 +21,12 @@ pub(super) struct Knowledge {
 impl Knowledge {
     /// The shortest phrase or member of `host` for each first and last token, shortest first.
     pub fn probes(&self, model: &Model, host: Option<SlotId>) -> Vec<Sentence> {
-        let phrases =
-            self.earlier.iter().chain([model]).flat_map(|model| &model.rules).filter(|rule| rule.enclosure.is_some());
+        let phrases = self
+            .earlier
+            .iter()
+            .chain([model])
+            .flat_map(|model| model.rules.iter().map(AsRef::as_ref))
+            .filter(|rule: &&Rule| rule.enclosure.is_some());
         let members = host.into_iter().flat_map(|host| model[host].rules()).map(|rule| &model[rule]);
         let mut instances: Vec<&Sentence> =
             phrases.chain(members).map(|rule| &rule.instance).filter(|instance| !instance.is_empty()).collect();
@@ -36,7 +40,8 @@ impl Knowledge {
         let own: FxHashSet<&Sentence> = host.rules().map(|rule| &model[rule].instance).collect();
         let mut ranked = Vec::new();
         for model in self.earlier.iter().chain([model]) {
-            let mut slots: Vec<&Slot> = model.slots.iter().filter(|slot| slot.open && slot.enclosed).collect();
+            let mut slots: Vec<&Slot> =
+                model.slots.iter().map(AsRef::as_ref).filter(|slot: &&Slot| slot.open && slot.enclosed).collect();
             slots.sort_by_key(|slot| slot.witness.len());
             for (index, slot) in slots.iter().enumerate() {
                 let is_like = |other: &&Slot| {

@@ -11,6 +11,7 @@ mod shape;
 use std::ops::Range;
 
 use super::Sentence;
+use super::condense::condensed_examples;
 use super::judge::Judge;
 use super::monitor::Monitor;
 use super::refine::Repairer;
@@ -48,12 +49,15 @@ pub(super) fn learn(
     monitor: &Monitor,
     best: &mut Rules,
 ) -> Result<(), Stop> {
-    let mut grower = Grower::new(Matrix::new(judge), Model::new(), settings.generalize, seed);
+    monitor.enter("forest");
+    let programs = condensed_examples(judge)?;
+    let mut grower = Grower::new(Matrix::new(judge, &programs), Model::new(), settings.generalize, seed);
     let mut coverage = Coverage::new(&grower, monitor);
     let mut outcome = grow(&mut grower, &mut coverage, settings, monitor);
     if settings.repair {
         outcome = outcome.and_then(|()| repair_and_cover(&mut grower, &mut coverage, seed, monitor));
     }
+    outcome = outcome.and_then(|()| coverage.cover_in_full(&mut grower));
     *best = grower.model.to_rules();
     outcome
 }
@@ -61,9 +65,11 @@ pub(super) fn learn(
 /// Repairs the rules of another learner in place.
 pub(super) fn repair(judge: &Judge, seed: u64, monitor: &Monitor, rules: &mut Rules) -> Result<(), Stop> {
     monitor.enter("repair");
-    let mut grower = Grower::new(Matrix::new(judge), import(rules, judge)?, true, seed);
+    let programs = condensed_examples(judge)?;
+    let mut grower = Grower::new(Matrix::new(judge, &programs), import(rules, judge)?, true, seed);
     let mut coverage = Coverage::new(&grower, monitor);
-    let outcome = repair_and_cover(&mut grower, &mut coverage, seed, monitor);
+    let outcome =
+        repair_and_cover(&mut grower, &mut coverage, seed, monitor).and_then(|()| coverage.cover_in_full(&mut grower));
     *rules = grower.model.to_rules();
     outcome
 }
@@ -80,22 +86,28 @@ fn grow(grower: &mut Grower, coverage: &mut Coverage, settings: Settings, monito
         }
     }
     monitor.enter("rules");
-    grower.matrix.complete(&mut grower.model)
+    grower.matrix.complete(&mut grower.model)?;
+    if settings.generalize {
+        monitor.enter("explore");
+        explore::ask_unfamiliar_cells(grower)?;
+        grower.matrix.complete(&mut grower.model)?;
+    }
+    Ok(())
 }
 
 fn repair_and_cover(grower: &mut Grower, coverage: &mut Coverage, seed: u64, monitor: &Monitor) -> Result<(), Stop> {
     coverage.stop_rebuilding();
     (grower.knowledge.earlier, grower.is_repaired) = (None, true);
-    monitor.enter("repair");
-    let mut repairer = Repairer::new(grower.matrix.judge, &grower.model, seed);
+    grower.model.merge_twins();
+    let mut repairer = Repairer::new(grower.matrix.judge, &grower.model, &grower.knowledge.examples, seed);
     loop {
-        let mut lost = repairer.repair(&mut grower.model, &grower.matrix, monitor)?;
-        if lost.is_empty() {
+        monitor.enter("repair");
+        let Some(mut lost) = repairer.round(&mut grower.model, &grower.matrix)? else {
             return coverage.cover(grower);
-        }
+        };
         lost.sort_by_key(Vec::len);
         coverage.cover_each(grower, &lost)?;
         grower.matrix.complete(&mut grower.model)?;
-        monitor.enter("repair");
+        monitor.grammar_changed(grower.matrix.judge.lexicon.examples.len(), grower.model.reachable().0.len());
     }
 }

@@ -102,7 +102,7 @@ impl Shaper<'_> {
     }
 
     fn is_atom(&self, span: &Range<usize>) -> bool {
-        span.len() == 1 && self.matrix.judge.lexicon.atoms.contains(&self.place.tokens[span.start])
+        self.matrix.judge.lexicon.is_atom(&self.place.tokens[span.clone()])
     }
 
     fn substitutes(&self, span: &Range<usize>) -> Result<Vec<Sentence>, Stop> {

@@ -1,12 +1,14 @@
 //! Removes one fault from a model at the least cost in valid sentences.
 //!
-//! A fault is a chain of memberships that are each valid alone. If one of them is an accident, so
-//! that no natural sentence depends on it, it goes, along with others like it. If all are needed,
-//! the slots that reject the fault get a narrower copy of its top rule, and the others keep the original.
+//! A fault is a chain of memberships that are each valid alone. If a link below its top is an accident,
+//! so that no natural sentence depends on it, it goes, along with others like it. If all are needed,
+//! the top rule has another meaning than the slots that reject the fault, and they get another variant.
+
+use rustc_hash::FxHashSet;
 
 use super::Edge;
 use super::corpus::Rank;
-use super::grouping::{evidence_against, places, regrouping_side};
+use super::grouping::{Side, evidence_against, places, regrouping_side};
 use super::shrink::Fault;
 use super::term::Term;
 use super::workshop::Workshop;
@@ -14,14 +16,18 @@ use crate::grammar::TokenId;
 use crate::learn::slots::{Context, Model, RuleId, SlotId};
 use crate::oracle::teacher::Stop;
 
-/// Whether a fault goes even if a training program then no longer parses.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Force {
-    Now,
-    /// Not by this fix, which leaves such a fault alone rather than work around it.
-    Later,
-    Never,
-}
+/// How many of a rule's tightest places are asked about a grouping.
+const PLACES_FOR_A_FAULT: usize = 10;
+/// With this many places against it, a grouping goes whatever depends on it.
+const DECISIVE_EVIDENCE: usize = 2;
+/// A place that rejects one word among this many members objects to that word.
+const MIN_MEMBERS_FOR_A_SCOPED_WORD: usize = 10;
+
+/// The anchors of a rule, with `None` for a slot.
+type Shape = Vec<Option<TokenId>>;
+
+/// The groupings that were forced out. One that is learned again is needed, whatever the evidence.
+pub(super) type Forced = FxHashSet<(Shape, Side, Shape)>;
 
 /// A membership below the top of a fault, with the context that it has there.
 struct Link {
@@ -31,98 +37,85 @@ struct Link {
     context: Context,
 }
 
-/// How many of a rule's tightest places are asked about a grouping.
-const PLACES_FOR_A_FAULT: usize = 10;
-/// With this many places against it, a grouping goes whatever depends on it.
-const DECISIVE_EVIDENCE: usize = 2;
+impl Link {
+    fn edge(&self) -> Edge {
+        (self.slot, self.child.rule)
+    }
+}
 
 impl Workshop<'_, '_> {
-    /// Returns whether the model changed.
-    pub fn fix(&mut self, fault: &Fault, force: Force) -> Result<bool, Stop> {
-        let top = (fault.slot, fault.term.rule);
-        let last_resort = if force == Force::Now { Rank::Nothing } else { Rank::Program };
-        if fault.term.is_instance() {
-            return self.specialise(fault, last_resort);
-        }
-        let tokens = fault.term.tokens(self.model);
+    /// Returns whether the fault is gone.
+    pub fn fix(&mut self, fault: &Fault, forced: &mut Forced) -> Result<bool, Stop> {
         let mut links = Vec::new();
-        collect_links(self.model, &fault.context, &fault.term, &mut links);
-        let (mut suspects, mut is_link_at_fault) = (Vec::new(), false);
-        for mut link in links {
-            if let Some(side) = regrouping_side(self.model, link.owner, link.slot, link.child.rule) {
-                let evidence = evidence_against(
-                    self.model,
-                    &self.judge,
-                    link.owner,
-                    side,
-                    &link.child,
-                    &places(self.model, link.owner, side),
-                    PLACES_FOR_A_FAULT,
-                )?;
-                let Some(context) = evidence.first() else { continue };
-                (link.context, is_link_at_fault) = (context.clone(), true);
-                if evidence.len() >= DECISIVE_EVIDENCE && link.child.is_instance() {
-                    let removed = self.remove_link(&link)?
-                        || self.adopt(self.draft_without(&[(link.slot, link.child.rule)]), last_resort)?;
-                    if removed || force == Force::Later {
-                        return Ok(removed);
-                    }
-                }
-            }
-            if self.remove_link(&link)? {
-                return Ok(true);
-            }
-            suspects.push(link);
-        }
-        if !is_link_at_fault && self.remove_top(top, &tokens)? {
-            return Ok(true);
-        }
-        // A word that is only valid far inside some construct would need a copy of every rule in between.
-        for link in suspects.iter().filter(|link| link.child.children.is_empty() && link.owner != top.1) {
-            if !self.matrix.is_small_language()
-                && self.adopt(self.draft_without(&[(link.slot, link.child.rule)]), Rank::Swap)?
-            {
+        collect_links(self.model(), &fault.context, &fault.term, &mut links);
+        for link in &links {
+            let is_removed = match regrouping_side(self.model(), link.owner, link.slot, link.child.rule) {
+                Some(side) => self.remove_grouping(link, side, forced)?,
+                None => self.remove_link(link, &link.context)?,
+            };
+            if is_removed {
                 return Ok(true);
             }
         }
-        self.specialise(fault, last_resort)
-    }
-
-    /// Those of `slots` whose witness rejects `tokens`.
-    pub fn rejecting(&self, model: &Model, slots: &[SlotId], tokens: &[TokenId]) -> Result<Vec<SlotId>, Stop> {
-        let sentences: Vec<_> = slots.iter().map(|&slot| model[slot].witness.fill(tokens)).collect();
-        let verdicts = self.judge.refutes_each(&sentences)?;
-        Ok(slots.iter().zip(verdicts).filter(|&(_, refuted)| refuted).map(|(&slot, _)| slot).collect())
-    }
-
-    /// The members of `slot` whose instance `context` rejects.
-    pub fn rejected_members(&self, slot: SlotId, context: &Context) -> Result<Vec<RuleId>, Stop> {
-        let sentences: Vec<_> = self.model[slot].rules().map(|rule| context.fill(&self.model[rule].instance)).collect();
-        let verdicts = self.judge.refutes_each(&sentences)?;
-        Ok(self.model[slot].rules().zip(verdicts).filter(|&(_, refuted)| refuted).map(|(rule, _)| rule).collect())
-    }
-
-    fn remove_top(&mut self, (slot, rule): Edge, tokens: &[TokenId]) -> Result<bool, Stop> {
-        if !self.remove_if_harmless((slot, rule))? {
-            return Ok(false);
+        for link in links.iter().filter(|link| link.owner != fault.term.rule) {
+            if self.is_scoped_word(link)? && !self.is_dispensable((fault.slot, fault.term.rule))? {
+                return self.confine(link);
+            }
         }
-        let alike = self.rejecting(self.model, &self.model.hosts(rule), tokens)?;
-        self.remove_harmless(alike.into_iter().map(|slot| (slot, rule)).collect())?;
-        Ok(true)
+        self.separate(fault).map(|()| true)
     }
 
-    fn remove_link(&mut self, link: &Link) -> Result<bool, Stop> {
-        if !self.remove_if_harmless((link.slot, link.child.rule))? {
+    fn remove_grouping(&mut self, link: &Link, side: Side, forced: &mut Forced) -> Result<bool, Stop> {
+        let model = self.model();
+        let places = places(model, link.owner, side);
+        let evidence =
+            evidence_against(model, &self.judge, link.owner, side, &link.child, &places, PLACES_FOR_A_FAULT)?;
+        let Some(context) = evidence.first() else { return Ok(false) };
+        let shape = |rule: RuleId| model[rule].parts.iter().map(|part| part.anchor()).collect();
+        let is_decisive = evidence.len() >= DECISIVE_EVIDENCE && link.child.is_instance();
+        let is_first = is_decisive && forced.insert((shape(link.owner), side, shape(link.child.rule)));
+        let protected = if is_first { Rank::Nothing } else { Rank::Swap };
+        Ok(self.remove_link(link, context)? || (is_decisive && self.adopt(self.barring(&[link.edge()]), protected)?))
+    }
+
+    /// Removes `link` if that is harmless, with the other members that `context` rejects.
+    fn remove_link(&mut self, link: &Link, context: &Context) -> Result<bool, Stop> {
+        if !self.remove_harmless(vec![link.edge()])? {
             return Ok(false);
         }
         if link.child.is_instance() {
-            let regroups = |rule: RuleId| regrouping_side(self.model, link.owner, link.slot, rule).is_some();
-            let mut alike = self.rejected_members(link.slot, &link.context)?;
+            let regroups = |rule: RuleId| regrouping_side(self.model(), link.owner, link.slot, rule).is_some();
+            let mut alike = self.rejected_members(link.slot, context)?;
             // Only a context that is evidence against one grouping can speak against others.
             alike.retain(|&rule| regroups(link.child.rule) || !regroups(rule));
             self.remove_harmless(alike.into_iter().map(|rule| (link.slot, rule)).collect())?;
         }
         Ok(true)
+    }
+
+    /// Whether the link is a word that is only valid within some construct, however deep inside.
+    fn is_scoped_word(&self, link: &Link) -> Result<bool, Stop> {
+        let model = self.model();
+        let is_word = link.child.children.is_empty() && model[link.child.rule].instance.len() == 1;
+        let is_wide = model[link.slot].members.count_ones(..) >= MIN_MEMBERS_FOR_A_SCOPED_WORD;
+        Ok(is_word
+            && is_wide
+            && !self.matrix.is_small_language()
+            && self.rejected_members(link.slot, &link.context)? == [link.child.rule])
+    }
+
+    /// A scoped word would need a variant of every rule. It is kept to the slots where programs have it instead.
+    fn confine(&mut self, link: &Link) -> Result<bool, Stop> {
+        for host in self.model().hosts(link.child.rule) {
+            self.adopt(self.barring(&[(host, link.child.rule)]), Rank::Real)?;
+        }
+        Ok(!self.model()[link.slot].has(link.child.rule))
+    }
+
+    /// The members of `slot` whose instance `context` rejects.
+    fn rejected_members(&self, slot: SlotId, context: &Context) -> Result<Vec<RuleId>, Stop> {
+        let model = self.model();
+        self.judge.refuted_among(model[slot].rules().collect(), |&rule| context.fill(&model[rule].instance))
     }
 }
 

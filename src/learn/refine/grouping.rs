@@ -21,8 +21,9 @@ const PLACES_IN_ADVANCE: usize = 3;
 
 /// How many are looked at, with those that hold the rule only by accident.
 const MAX_PLACES: usize = 16;
+const CONTROLS: usize = 2;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Side {
     Left,
     Right,
@@ -51,7 +52,7 @@ pub(super) fn places(model: &Model, owner: RuleId, side: Side) -> Vec<SlotId> {
     let holds_owner = |host: &SlotId| model[*host].rules().any(|rule| model[rule].family == model[owner].family);
     let mut hosts = model.reachable().1;
     hosts.retain(|host| model[*host].open && holds_owner(host) && !exposed.contains(host));
-    hosts.sort_by_key(|&host| (model[host].original.is_some(), model[host].members.count_ones(..)));
+    hosts.sort_by_key(|&host| (model[host].is_copy, model[host].members.count_ones(..)));
     hosts
 }
 
@@ -68,13 +69,17 @@ pub(super) fn evidence_against(
 ) -> Result<Vec<Context>, Stop> {
     let Some(slot) = side.slot_of(&model[owner]) else { return Ok(Vec::new()) };
     let index = if side == Side::Left { 0 } else { model[owner].slots().count() - 1 };
-    let (tokens, plain) = (child.tokens(model), plain_members(model, slot));
+    let tokens = child.tokens(model);
+    // A place that holds the owner only by accident, as a declaration does `a * b`, rejects these too.
+    let atoms = plain_members(model, judge, slot).into_iter().map(|rule| &model[rule].instance);
+    let atoms = atoms.filter(|instance| judge.lexicon.is_atom(instance)).take(CONTROLS);
+    let controls: Vec<_> = atoms.chain([&model[slot].filler]).collect();
     let mut places = places.to_vec();
-    places.sort_by_key(|&host| (model[host].original.is_some(), model[host].has(child.rule)));
+    places.sort_by_key(|&host| (model[host].is_copy, model[host].has(child.rule)));
     let (mut evidence, mut asked) = (Vec::new(), 0);
     'places: for host in places.into_iter().take(MAX_PLACES) {
         let context = Term::instance(model, owner).context_of(model, &model[host].witness, index);
-        for phrase in plain.iter().map(|&rule| &model[rule].instance).chain([&model[slot].filler]) {
+        for phrase in &controls {
             if judge.refutes(&context.fill(phrase))? {
                 continue 'places;
             }
@@ -101,9 +106,9 @@ fn spells_an_infix_rule(model: &Model, owner: RuleId, side: Side, member: RuleId
 }
 
 impl Workshop<'_, '_> {
-    /// Removes the false groupings that the programs can do without, before copies inherit them.
+    /// Removes the false groupings that the programs can do without, before variants inherit them.
     pub fn settle_groupings(&mut self) -> Result<(), Stop> {
-        let (model, judge) = (&*self.model, &self.judge);
+        let (model, judge) = (self.model(), &self.judge);
         let ends: Vec<_> =
             model.reachable().0.into_iter().flat_map(|owner| [(owner, Side::Left), (owner, Side::Right)]).collect();
         let false_at = |&(owner, side): &(RuleId, Side)| {
@@ -133,14 +138,15 @@ impl Workshop<'_, '_> {
             Ok(edges)
         };
         let mut edges: Vec<Edge> = ends.par_iter().map(false_at).collect::<Result<Vec<_>, Stop>>()?.concat();
-        loop {
-            let draft = self.draft_without(&edges);
-            let update = self.corpus.reparse(&draft.model, &draft.parser, Rank::Swap, true)?;
-            if update.missed.is_empty() {
-                self.commit(draft, update);
-                return Ok(());
+        while !edges.is_empty() {
+            let draft = self.barring(&edges);
+            let update = self.reparser(&draft).update(Rank::Swap, true)?;
+            let needed = self.commit(draft, update);
+            if needed.is_empty() {
+                break;
             }
-            edges.retain(|edge| !update.missed.contains(edge));
+            edges.retain(|edge| !needed.contains(edge));
         }
+        Ok(())
     }
 }

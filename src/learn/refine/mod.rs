@@ -1,23 +1,29 @@
 //! Repair from counterexamples: generate sentences, and for each that the oracle rejects, find the
-//! cause and remove it. Short sentences come first, since their causes are cheap to find.
+//! cause and remove it. It goes in rounds, and between them the caller learns again what was lost.
 
-mod copies;
+mod admit;
 mod corpus;
 mod fix;
 mod grouping;
 mod hunt;
+mod prune;
+mod reparse;
 mod search;
+mod separate;
 mod shrink;
+mod survey;
 mod swaps;
 mod term;
+mod variants;
 mod workshop;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::Sentence;
 use super::judge::Judge;
-use super::monitor::Monitor;
 use super::slots::{Matrix, Model, RuleId, SlotId, SlotParser};
 use crate::oracle::teacher::Stop;
 use corpus::{Corpus, Rank};
@@ -27,43 +33,92 @@ use workshop::Workshop;
 /// That a rule is a member of a slot.
 type Edge = (SlotId, RuleId);
 
-const SWAPS_PER_RULE: usize = 40;
+/// How often a settled search starts again because a training program needed new rules.
+const MAX_RESTARTS: usize = 3;
+const ROUNDS_BETWEEN_PRUNINGS: usize = 3;
 
 pub(super) struct Repairer<'a> {
     corpus: Corpus<'a>,
-    /// What the last call lost, which the caller has made parse again.
-    recovered: Vec<Sentence>,
     search: Search,
+    /// The model as the last round left it.
+    left: Model,
+    /// Valid sentences that the caller has made parse, and the corpus has yet to get.
+    recovered: Vec<Sentence>,
+    /// One that is lost a second time only parses by a fault, so it is not learned again.
+    once_lost: FxHashSet<Sentence>,
+    /// Whether the caller has just made every training program parse.
+    is_covered: bool,
+    is_settled: bool,
+    restarts: usize,
 }
 
 impl<'a> Repairer<'a> {
-    pub fn new(judge: &'a Judge<'a>, model: &Model, seed: u64) -> Self {
-        // Another stream than the one that scores the grammar under the same seed.
-        let mut rng = Pcg64::seed_from_u64(!seed);
-        let parser = SlotParser::new(model, judge.lexicon.token_count());
-        let mut corpus = Corpus::new(judge, model, &parser, &mut rng);
-        add_swaps(&mut corpus, model, &parser, &mut rng);
-        let search = Search::new(judge, rng);
-        Repairer { corpus, recovered: Vec::new(), search }
-    }
-
-    /// Repairs until little is found, and returns nothing. Or it stops early and returns the training programs
-    /// that depended on a fault: make them parse by rules of their own, and call it again.
-    pub fn repair(&mut self, model: &mut Model, matrix: &Matrix<'a>, monitor: &Monitor) -> Result<Vec<Sentence>, Stop> {
-        let parser = SlotParser::new(model, matrix.judge.lexicon.token_count());
-        self.corpus.add(std::mem::take(&mut self.recovered), Rank::Program, model, &parser);
-        let mut workshop = Workshop { model, parser, matrix, judge: matrix.judge.clone(), corpus: &mut self.corpus };
-        self.recovered = self.search.run(&mut workshop, monitor)?;
-        if self.recovered.is_empty() && !matrix.is_small_language() {
-            // Fresh swaps, since the first ones shaped the copies and so say little about them.
-            add_swaps(workshop.corpus, workshop.model, &workshop.parser, &mut self.search.rng);
-            workshop.remove_idle_copies()?;
+    /// `model` must parse the training programs, and the small `examples` that it was grown from.
+    pub fn new(judge: &'a Judge<'a>, model: &Model, examples: &[Sentence], seed: u64) -> Self {
+        Repairer {
+            corpus: Corpus::new(judge),
+            // Another stream than the one that scores the grammar under the same seed.
+            search: Search::new(judge, Pcg64::seed_from_u64(!seed)),
+            left: model.clone(),
+            recovered: examples.to_vec(),
+            once_lost: FxHashSet::default(),
+            is_covered: true,
+            is_settled: false,
+            restarts: 0,
         }
-        Ok(self.recovered.clone())
     }
-}
 
-fn add_swaps(corpus: &mut Corpus, model: &Model, parser: &SlotParser, rng: &mut Pcg64) {
-    let swaps = swaps::natural_swaps(model, corpus.programs(), SWAPS_PER_RULE * model.reachable().0.len(), rng);
-    corpus.add(swaps, Rank::Swap, model, parser);
+    /// One round. Returns the valid sentences that depended on a fault: make them parse by rules of
+    /// their own, and call it again. `None` is the end.
+    pub fn round(&mut self, model: &mut Model, matrix: &Matrix<'a>) -> Result<Option<Vec<Sentence>>, Stop> {
+        let parser = SlotParser::new(model.clone());
+        self.corpus.add(std::mem::take(&mut self.recovered), Rank::Real, &parser);
+        let is_fresh = std::mem::take(&mut self.is_covered);
+        if is_fresh {
+            survey::stock(&mut self.corpus, matrix.programs, &parser, &mut self.search.rng);
+        }
+        let (is_last, was_deep) = (self.is_settled, self.search.is_deep());
+        let prunes = was_deep && (is_fresh || self.search.rounds.is_multiple_of(ROUNDS_BETWEEN_PRUNINGS));
+        let mut workshop = Workshop { parser, matrix, judge: matrix.judge.clone(), corpus: &mut self.corpus };
+        let mut work = || {
+            workshop.audit(&self.left, if is_last { Rank::Real } else { Rank::Nothing })?;
+            if prunes || is_last {
+                workshop.prune(is_last)?;
+            }
+            self.is_settled = is_last || !self.search.round(&mut workshop)?;
+            Ok::<_, Stop>(())
+        };
+        let outcome = work();
+        let parser = workshop.parser;
+        *model = parser.model().clone();
+        model.retire_unreachable();
+        self.left = model.clone();
+        outcome?;
+        if is_last {
+            return Ok(None);
+        }
+
+        let mut lost = self.corpus.take_lost()?;
+        lost.retain(|sentence| self.once_lost.insert(sentence.clone()));
+        self.recovered.clone_from(&lost);
+        if self.is_settled || was_deep != self.search.is_deep() {
+            lost.extend(self.check_programs(&parser, matrix));
+        }
+        Ok(Some(lost))
+    }
+
+    /// The training programs that no longer parse. Their new rules are worth another look.
+    fn check_programs(&mut self, parser: &SlotParser, matrix: &Matrix) -> Vec<Sentence> {
+        let unparsed: Vec<Sentence> =
+            matrix.programs.par_iter().filter(|program| !parser.accepts(program)).cloned().collect();
+        self.is_covered = true;
+        if self.is_settled
+            && !unparsed.is_empty()
+            && self.restarts < MAX_RESTARTS
+            && self.search.may_go_on(matrix.judge)
+        {
+            (self.is_settled, self.restarts) = (false, self.restarts + 1);
+        }
+        unparsed
+    }
 }

@@ -1,166 +1,172 @@
-//! The search for faults: what to try next, when to force a fault out, and when to stop.
+//! The search for faults: what to try next, and when to stop.
+
+use std::collections::BTreeMap;
 
 use rand_pcg::Pcg64;
 
-use super::fix::Force;
+use super::fix::Forced;
 use super::hunt;
-use super::shrink::Shrinker;
+use super::shrink::{Counterexample, Shrinker};
 use super::term::Term;
 use super::workshop::Workshop;
 use crate::grammar::simplify::simplify;
+use crate::learn::Sentence;
 use crate::learn::judge::Judge;
-use crate::learn::monitor::Monitor;
 use crate::learn::slots::ROOT;
-use crate::learn::{Sentence, sort_distinct};
 use crate::oracle::teacher::Stop;
 
 /// How many changes one rejected sentence may lead to.
 const MAX_FIXES_PER_SENTENCE: usize = 12;
-/// How many faults that training programs depend on are removed before those get new rules.
-const MAX_FORCED: usize = 8;
-/// How often that may happen.
-const FORCED_ROUNDS: usize = 30;
+/// A fault that comes back more often than this is part of what the training programs need.
+const MAX_MEETINGS: usize = 16;
+const MAX_ROUNDS: usize = 60;
 /// Past this depth the hunt uses whole programs.
 const MAX_NESTED_DEPTH: usize = 3;
 /// The share of sentences that lead to a change below which the hunt goes deeper.
 const DEEPEN_BELOW: f64 = 0.06;
 /// The share of rejected sentences below which it ends.
-const SETTLED_BELOW: f64 = 0.01;
+const SETTLED_BELOW: f64 = 0.015;
+/// The same after this many queries, when the last faults cost more in size and recall than they are worth.
+const GOOD_ENOUGH_BELOW: f64 = 0.04;
+const PATIENCE: u64 = 50_000;
 /// Repair may spend this many times the queries that came before it, within the bounds.
-const QUERY_FACTOR: f64 = 2.5;
+const QUERY_FACTOR: u64 = 5;
 const MIN_QUERIES: u64 = 10_000;
-const MAX_QUERIES: u64 = 100_000;
+const MAX_QUERIES: u64 = 180_000;
 
 /// How far the search for faults has come.
 pub(super) struct Search {
     pub rng: Pcg64,
-    /// Shrunk counterexamples. They cost nothing to check again.
-    rejected: Vec<Sentence>,
+    pub rounds: usize,
+    /// Shrunk counterexamples, with how often each was met. They cost nothing to check again.
+    rejected: BTreeMap<Sentence, usize>,
+    forced: Forced,
     depth: usize,
+    /// The count of queries past which it settles for less, and the one where it stops.
+    patience: u64,
     query_limit: u64,
-    forced_rounds: usize,
+}
+
+/// How many sentences a hunt asked about, how many were rejected, and how many led to a change.
+struct Tally {
+    asked: usize,
+    refuted: usize,
+    fixed: usize,
 }
 
 impl Search {
     pub fn new(judge: &Judge, rng: Pcg64) -> Self {
         let spent = judge.teacher.queries();
-        let query_limit = spent + ((spent as f64 * QUERY_FACTOR) as u64).clamp(MIN_QUERIES, MAX_QUERIES);
-        Search { rng, rejected: Vec::new(), depth: 2, query_limit, forced_rounds: 0 }
+        let query_limit = spent + (QUERY_FACTOR * spent).clamp(MIN_QUERIES, MAX_QUERIES);
+        Search {
+            rng,
+            rounds: 0,
+            rejected: BTreeMap::new(),
+            forced: Forced::default(),
+            depth: 2,
+            patience: spent + PATIENCE,
+            query_limit,
+        }
     }
 
-    /// Returns the training programs that no longer parse, as soon as there are any.
-    pub fn run(&mut self, workshop: &mut Workshop, monitor: &Monitor) -> Result<Vec<Sentence>, Stop> {
-        if self.forced_rounds == 0 {
+    pub fn is_deep(&self) -> bool {
+        self.depth > MAX_NESTED_DEPTH
+    }
+
+    pub fn may_go_on(&self, judge: &Judge) -> bool {
+        self.rounds < MAX_ROUNDS && judge.teacher.queries() < self.query_limit
+    }
+
+    /// Returns whether another round is worth making.
+    pub fn round(&mut self, workshop: &mut Workshop) -> Result<bool, Stop> {
+        if self.rounds == 0 {
             workshop.settle_groupings()?;
         }
-        for sentence in self.rejected.clone() {
-            if self.has_budget(workshop) {
-                self.eliminate(workshop, &sentence, false)?;
-            }
+        for phrase in self.rejected.keys().cloned().collect::<Vec<_>>() {
+            self.eliminate(workshop, Counterexample { slot: ROOT, phrase })?;
         }
-        while self.has_budget(workshop) {
-            let (asked, refuted, fixed) = self.hunt(workshop)?;
-            monitor.grammar_changed(workshop.corpus.programs().count(), workshop.model.reachable().0.len());
-            let is_settled =
-                self.depth > MAX_NESTED_DEPTH && (fixed == 0 || (refuted as f64) < SETTLED_BELOW * asked as f64);
-            self.depth += usize::from(fixed as f64 <= DEEPEN_BELOW * asked as f64);
-            let lost = self.lost(workshop);
-            if is_settled || !lost.is_empty() {
-                return Ok(lost);
-            }
-        }
-        Ok(self.lost(workshop))
+        let known_rules = workshop.model().rules.len();
+        let Tally { asked, refuted, fixed } = self.hunt(workshop)?;
+        // A new variant can bring faults of its own, so it takes a round without one to settle.
+        let is_calm = workshop.model().rules.len() == known_rules && (refuted as f64) < SETTLED_BELOW * asked as f64;
+        let is_settled = self.is_deep() && (fixed == 0 || is_calm);
+        self.depth += usize::from(fixed as f64 <= DEEPEN_BELOW * asked as f64);
+        self.rounds += 1;
+        Ok(!is_settled && self.may_go_on(&workshop.judge))
     }
 
-    fn has_budget(&self, workshop: &Workshop) -> bool {
-        workshop.judge.teacher.queries() < self.query_limit
-    }
-
-    fn lost(&mut self, workshop: &mut Workshop) -> Vec<Sentence> {
-        let lost = workshop.corpus.take_lost();
-        self.forced_rounds += usize::from(!lost.is_empty());
-        lost
-    }
-
-    /// Returns how many sentences were asked about, were rejected, and led to a change.
-    fn hunt(&mut self, workshop: &mut Workshop) -> Result<(usize, usize, usize), Stop> {
-        let count = (2 * workshop.model.reachable().0.len()).clamp(200, 600);
-        let mut sentences = hunt::grafts(workshop, count / 2, &mut self.rng);
-        sentences.extend(hunt::nested(workshop.model, self.depth.min(MAX_NESTED_DEPTH), count / 2, &mut self.rng));
-        if self.depth > MAX_NESTED_DEPTH {
-            sentences.extend(hunt::programs(&simplify(&workshop.model.to_rules()), count, &mut self.rng));
-        }
-        sort_distinct(&mut sentences);
-
+    fn hunt(&mut self, workshop: &mut Workshop) -> Result<Tally, Stop> {
+        let cases = self.draw(workshop);
+        let asked = cases.len();
         // Deep rounds use other spellings, since classes are only pure where the examples show them.
         let plain = workshop.matrix.judge;
-        let respelled =
-            if self.depth > MAX_NESTED_DEPTH { hunt::respelled(plain, &mut self.rng) } else { plain.clone() };
-        let verdicts = respelled.refutes_each(&sentences)?;
-        let refuted: Vec<Sentence> = sentences
-            .iter()
-            .zip(verdicts)
-            .filter(|&(_, refuted)| refuted)
-            .map(|(sentence, _)| sentence.clone())
-            .collect();
-        let (mut fixed, mut always) = (0, Vec::new());
-        for sentence in &refuted {
-            if !workshop.parser.accepts(sentence) || !self.has_budget(workshop) {
-                continue;
+        let respelled = if self.is_deep() { hunt::respelled(plain, &mut self.rng) } else { plain.clone() };
+        let refuted = respelled.refuted_among(cases, |case| case.sentence(workshop.model()))?;
+        let mut tally = Tally { asked, refuted: refuted.len(), fixed: 0 };
+        let is_dear = workshop.judge.teacher.queries() > self.patience;
+        if is_dear && self.is_deep() && (refuted.len() as f64) < GOOD_ENOUGH_BELOW * asked as f64 {
+            return Ok(tally);
+        }
+        for case in refuted {
+            if workshop.parser.slot_derives(case.slot, &case.phrase) {
+                workshop.judge =
+                    if plain.refutes(&case.sentence(workshop.model()))? { plain } else { &respelled }.clone();
+                tally.fixed += usize::from(self.eliminate(workshop, case)?);
             }
-            let only_respelled = !plain.refutes(sentence)?;
-            workshop.judge = if only_respelled { respelled.clone() } else { plain.clone() };
-            fixed += usize::from(self.eliminate(workshop, sentence, false)?);
-            always.extend((!only_respelled).then(|| sentence.clone()));
         }
         workshop.judge = plain.clone();
-        Ok((sentences.len(), refuted.len(), fixed + self.force(workshop, &always)?))
+        Ok(tally)
     }
 
-    /// Removes the first few of `sentences` that still parse, whatever depends on them.
-    fn force(&mut self, workshop: &mut Workshop, sentences: &[Sentence]) -> Result<usize, Stop> {
-        let mut forced = 0;
-        for sentence in sentences {
-            let half_is_left = workshop.corpus.lost_programs() < workshop.corpus.programs().count();
-            if forced < MAX_FORCED && half_is_left && self.forced_rounds < FORCED_ROUNDS && self.has_budget(workshop) {
-                forced += usize::from(self.eliminate(workshop, sentence, true)?);
-            }
+    /// Shortest first, since their causes are cheap to find.
+    fn draw(&mut self, workshop: &Workshop) -> Vec<Counterexample> {
+        let model = workshop.model();
+        let count = (2 * model.reachable().0.len()).clamp(200, 600);
+        let mut cases = hunt::grafts(workshop, count / 2, &mut self.rng);
+        cases.extend(hunt::nested(model, self.depth.min(MAX_NESTED_DEPTH), count / 2, &mut self.rng));
+        if self.is_deep() {
+            cases.extend(hunt::programs(&simplify(&model.to_rules()), count, &mut self.rng));
         }
-        Ok(forced)
+        cases.sort_by(|a, b| (a.phrase.len(), a).cmp(&(b.phrase.len(), b)));
+        cases.dedup();
+        cases
     }
 
-    /// Changes the model until it no longer derives a rejected `sentence`. Returns whether it changed.
-    fn eliminate(&mut self, workshop: &mut Workshop, sentence: &Sentence, now: bool) -> Result<bool, Stop> {
-        let force = if now {
-            Force::Now
-        } else if self.forced_rounds < FORCED_ROUNDS {
-            Force::Later
-        } else {
-            Force::Never
-        };
-        let mut pending = vec![sentence.clone()];
+    /// Changes the model until it no longer derives `case`. Returns whether it changed.
+    fn eliminate(&mut self, workshop: &mut Workshop, case: Counterexample) -> Result<bool, Stop> {
+        let mut pending = vec![case];
         let mut fixes = 0;
-        while let Some(sentence) = pending.last().filter(|_| fixes < MAX_FIXES_PER_SENTENCE) {
-            let model = &*workshop.model;
-            let Some(term) =
-                workshop.parser.derive_sentence(model, sentence).and_then(|nodes| Term::read(model, &mut nodes.iter()))
-            else {
+        while let Some(case) =
+            pending.last().filter(|_| fixes < MAX_FIXES_PER_SENTENCE && self.may_go_on(&workshop.judge))
+        {
+            let Some(term) = derivation_of(workshop, case) else {
                 pending.pop();
                 continue;
             };
-            let fault = Shrinker { model, judge: &workshop.judge }.shrink(ROOT, term)?;
-            let shrunk = fault.context.fill(&fault.term.tokens(model));
-            if !self.rejected.contains(&shrunk) && workshop.matrix.judge.refutes(&shrunk)? {
-                self.rejected.push(shrunk.clone());
+            let model = workshop.model();
+            let fault = Shrinker { model, judge: &workshop.judge }.shrink(case.slot, term)?;
+            let shrunk = Counterexample { slot: fault.slot, phrase: fault.term.tokens(model) };
+            let sentence = shrunk.sentence(model);
+            let mut meetings = 0;
+            if workshop.matrix.judge.refutes(&sentence)? {
+                meetings = *self.rejected.entry(sentence.clone()).and_modify(|meetings| *meetings += 1).or_insert(1);
             }
-            if !workshop.fix(&fault, force)? {
+            if meetings > MAX_MEETINGS || !workshop.fix(&fault, &mut self.forced)? {
                 break;
             }
             fixes += 1;
-            if !pending.contains(&shrunk) {
-                pending.push(shrunk);
+            for next in [Counterexample { slot: ROOT, phrase: sentence }, shrunk] {
+                if !pending.contains(&next) {
+                    pending.push(next);
+                }
             }
         }
         Ok(fixes > 0)
     }
+}
+
+/// `None` once the slot no longer derives the phrase, or is itself out of reach.
+fn derivation_of(workshop: &Workshop, case: &Counterexample) -> Option<Term> {
+    let (model, nodes) = (workshop.model(), workshop.parser.derive(case.slot, &case.phrase)?);
+    Term::read(model, &mut nodes.iter()).filter(|_| model.reachable().1.contains(&case.slot))
 }

@@ -1,11 +1,25 @@
 //! Cuts a rejected derivation down to its cause.
 
 use super::term::Term;
+use crate::learn::Sentence;
 use crate::learn::judge::Judge;
 use crate::learn::slots::{Context, Model, RuleId, SlotId};
 use crate::oracle::teacher::Stop;
 
 const PLAIN_TRIALS: usize = 3;
+
+/// A phrase that the witness of `slot` rejects.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Counterexample {
+    pub slot: SlotId,
+    pub phrase: Sentence,
+}
+
+impl Counterexample {
+    pub fn sentence(&self, model: &Model) -> Sentence {
+        model[self.slot].witness.fill(&self.phrase)
+    }
+}
 
 /// A term that `slot` derives and `context` rejects, though each child is valid in its own
 /// witness and none can be made simpler.
@@ -76,7 +90,7 @@ impl Shrinker<'_> {
                 .is_some_and(|child| !child.is_instance() || !self.model[child.rule].is_closed())
             {
                 let mut trial = term.clone();
-                for plain in plain_members(self.model, inner) {
+                for plain in plain_members(self.model, self.judge, inner) {
                     trial.children[index] = Some(Term::instance(self.model, plain));
                     if fails(&trial)? {
                         *term = trial;
@@ -94,10 +108,11 @@ impl Shrinker<'_> {
 }
 
 /// Short closed members of `slot`. If one fails where an open child did, grouping is not the cause.
-pub(super) fn plain_members(model: &Model, slot: SlotId) -> Vec<RuleId> {
+pub(super) fn plain_members(model: &Model, judge: &Judge, slot: SlotId) -> Vec<RuleId> {
     let is_plain = |&rule: &RuleId| model[rule].is_closed() && model[rule].instance != model[slot].filler;
     let mut plain: Vec<RuleId> = model[slot].rules().filter(is_plain).collect();
-    plain.sort_by_key(|&rule| model[rule].instance.len());
+    let is_keyword = |rule: RuleId| model[rule].instance.len() == 1 && !judge.lexicon.is_atom(&model[rule].instance);
+    plain.sort_by_key(|&rule| (is_keyword(rule), model[rule].instance.len()));
     plain.truncate(PLAIN_TRIALS);
     plain
 }

@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 use rand::Rng;
 use rand::seq::IndexedRandom;
 
+use super::survey::Phrase;
 use crate::grammar::TokenId;
 use crate::learn::slots::{Context, Model, Node, RuleId, SlotId};
 use crate::learn::{Sentence, sort_distinct};
@@ -24,22 +25,16 @@ struct Seen<'a> {
     phrases: BTreeMap<RuleId, Vec<&'a [TokenId]>>,
 }
 
-pub(super) fn natural_swaps<'a>(
-    model: &Model,
-    programs: impl Iterator<Item = (&'a Sentence, &'a [Node])>,
-    count: usize,
-    rng: &mut impl Rng,
-) -> Vec<Sentence> {
+pub(super) fn natural_swaps(model: &Model, programs: &[Phrase], count: usize, rng: &mut impl Rng) -> Vec<Sentence> {
     let mut seen: BTreeMap<SlotId, Seen> = BTreeMap::new();
-    for (tokens, nodes) in programs {
+    for &Phrase { sentence: tokens, nodes } in programs {
         let mut path: Vec<&Node> = Vec::new();
         for node in nodes.iter().filter(|node| model[node.slot].open) {
-            path.retain(|ancestor| ancestor.depth < node.depth);
+            path.truncate(path.partition_point(|ancestor| ancestor.depth < node.depth));
             path.push(node);
-            let outer = path
-                .iter()
-                .find(|outer| outer.span.len().saturating_sub(node.span.len()) <= MAX_SURROUNDINGS)
-                .unwrap_or(&node);
+            let outer = path[path
+                .partition_point(|outer| outer.span.len() > node.span.len() + MAX_SURROUNDINGS)
+                .min(path.len() - 1)];
             let seen = seen.entry(node.slot).or_default();
             seen.contexts.push(
                 model[outer.slot]

@@ -4,16 +4,14 @@ use rayon::prelude::*;
 
 use super::Edge;
 use super::corpus::{Corpus, Rank, Update};
+use super::reparse::Reparser;
+use crate::grammar::TokenId;
 use crate::learn::Sentence;
 use crate::learn::judge::Judge;
-use crate::learn::slots::{Matrix, Model, SlotParser};
+use crate::learn::slots::{Matrix, Model, RuleId, Slot, SlotParser};
 use crate::oracle::teacher::Stop;
 
-/// With fewer real phrases than this, a rule's instance counts as one.
-const ENOUGH_EXCERPTS: usize = 3;
-
 pub(super) struct Workshop<'w, 'a> {
-    pub model: &'w mut Model,
     pub parser: SlotParser,
     pub matrix: &'w Matrix<'a>,
     /// The matrix's judge, or one that spells some classes another way.
@@ -21,74 +19,76 @@ pub(super) struct Workshop<'w, 'a> {
     pub corpus: &'w mut Corpus<'a>,
 }
 
-pub(super) struct Draft {
-    pub model: Model,
-    pub parser: SlotParser,
-}
-
 impl Workshop<'_, '_> {
-    pub fn draft(&self, model: Model) -> Draft {
-        Draft { parser: SlotParser::new(&model, self.matrix.judge.lexicon.token_count()), model }
+    pub fn model(&self) -> &Model {
+        self.parser.model()
     }
 
-    pub fn draft_without(&self, edges: &[Edge]) -> Draft {
-        let mut model = self.model.clone();
-        edges.iter().for_each(|&(slot, rule)| model[slot].decide(rule, false));
-        self.draft(model)
+    /// A draft without `edges`.
+    pub fn without(&self, edges: &[Edge]) -> SlotParser {
+        self.draft(edges, |slot, rule| slot.decide(rule, false))
+    }
+
+    /// A draft without `edges`, which are accidents that should not come back.
+    pub fn barring(&self, edges: &[Edge]) -> SlotParser {
+        self.draft(edges, Slot::bar)
+    }
+
+    fn draft(&self, edges: &[Edge], remove: fn(&mut Slot, RuleId)) -> SlotParser {
+        let mut model = self.model().clone();
+        edges.iter().for_each(|&(slot, rule)| remove(&mut model[slot], rule));
+        SlotParser::new(model)
+    }
+
+    pub fn reparser<'r>(&'r self, draft: &'r SlotParser) -> Reparser<'r> {
+        Reparser::new(self.corpus, self.model(), draft)
     }
 
     /// Takes on `draft` if it costs nothing of the `protected` rank or above.
-    pub fn adopt(&mut self, draft: Draft, protected: Rank) -> Result<bool, Stop> {
-        let update = self.corpus.reparse(&draft.model, &draft.parser, protected, false)?;
-        let adopted = update.missed.is_empty();
-        if adopted {
-            self.commit(draft, update);
-        }
-        Ok(adopted)
+    pub fn adopt(&mut self, draft: SlotParser, protected: Rank) -> Result<bool, Stop> {
+        let update = self.reparser(&draft).update(protected, false)?;
+        Ok(self.commit(draft, update).is_empty())
     }
 
-    pub fn commit(&mut self, draft: Draft, update: Update) {
+    /// Takes on `draft`, unless its `update` misses some memberships. Returns those.
+    pub fn commit(&mut self, draft: SlotParser, update: Update) -> Vec<Edge> {
+        if !update.missed.is_empty() {
+            return update.missed.into_iter().collect();
+        }
         self.corpus.apply(update);
-        (*self.model, self.parser) = (draft.model, draft.parser);
+        self.parser = draft;
+        Vec::new()
     }
 
-    /// Removes `edge` if nothing protected depends on it.
-    pub fn remove_if_harmless(&mut self, edge: Edge) -> Result<bool, Stop> {
-        let draft = self.draft_without(&[edge]);
-        let removed = !self.loses(&draft, edge)? && self.adopt(draft, Rank::Pledge)?;
-        if removed {
-            self.pledge(&[edge]);
-        }
-        Ok(removed)
+    /// Whether `edge` could go without the loss of any sentence that matters.
+    pub fn is_dispensable(&self, edge: Edge) -> Result<bool, Stop> {
+        let draft = self.without(&[edge]);
+        Ok(!self.loses(&draft, edge)? && self.reparser(&draft).update(Rank::Pledge, false)?.missed.is_empty())
     }
 
-    /// Removes as many of `edges` as can go together without harm.
-    pub fn remove_harmless(&mut self, mut edges: Vec<Edge>) -> Result<(), Stop> {
+    /// Bars as many of `edges` as can go together without such a loss. Returns whether any did.
+    pub fn remove_harmless(&mut self, mut edges: Vec<Edge>) -> Result<bool, Stop> {
         while !edges.is_empty() {
-            let draft = self.draft_without(&edges);
-            let is_needed = |&edge: &Edge| self.loses(&draft, edge);
-            let mut needed: Vec<bool> = edges.par_iter().map(is_needed).collect::<Result<_, Stop>>()?;
-            if !needed.contains(&true) {
-                let update = self.corpus.reparse(&draft.model, &draft.parser, Rank::Pledge, true)?;
-                if update.missed.is_empty() {
-                    self.commit(draft, update);
-                    self.pledge(&edges);
-                    break;
-                }
-                needed = edges.iter().map(|edge| update.missed.contains(edge)).collect();
+            let draft = self.barring(&edges);
+            let needed = |&edge: &Edge| self.loses(&draft, edge).map(|loses| loses.then_some(edge)).transpose();
+            let mut needed: Vec<Edge> = edges.par_iter().filter_map(needed).collect::<Result<_, Stop>>()?;
+            if needed.is_empty() {
+                let update = self.reparser(&draft).update(Rank::Pledge, edges.len() > 1)?;
+                needed = self.commit(draft, update);
             }
-            let mut needed = needed.into_iter();
-            edges.retain(|_| needed.next() == Some(false));
+            if needed.is_empty() {
+                self.pledge(&edges);
+                return Ok(true);
+            }
+            edges.retain(|edge| !needed.contains(edge));
         }
-        Ok(())
+        Ok(false)
     }
 
     /// Whether `draft` loses a valid sentence that has a real phrase at `edge`.
-    fn loses(&self, draft: &Draft, edge: Edge) -> Result<bool, Stop> {
-        for sentence in
-            self.natural_uses(edge).filter(|sentence| !draft.parser.accepts(sentence) && self.parser.accepts(sentence))
-        {
-            if self.judge.accepts(&sentence)? {
+    fn loses(&self, draft: &SlotParser, edge: Edge) -> Result<bool, Stop> {
+        for sentence in self.displaced_uses(draft, edge) {
+            if !draft.accepts(&sentence) && self.parser.accepts(&sentence) && self.judge.accepts(&sentence)? {
                 return Ok(true);
             }
         }
@@ -96,16 +96,16 @@ impl Workshop<'_, '_> {
     }
 
     fn pledge(&mut self, removed: &[Edge]) {
-        let sentences = removed.iter().flat_map(|&edge| self.natural_uses(edge)).collect();
-        self.corpus.add(sentences, Rank::Pledge, self.model, &self.parser);
+        let sentences = removed.iter().flat_map(|&edge| self.displaced_uses(&self.parser, edge)).collect();
+        self.corpus.add(sentences, Rank::Pledge, &self.parser);
     }
 
-    /// Real phrases of the rule in the slot's most telling witness.
-    fn natural_uses(&self, (slot, rule): Edge) -> impl Iterator<Item = Sentence> {
-        let (slot, rule) = (&self.model[slot], &self.model[rule]);
-        let witness = slot.guard.as_ref().unwrap_or(&slot.witness);
-        let excerpts = self.corpus.excerpts(rule.family);
-        let instance = (excerpts.len() < ENOUGH_EXCERPTS).then_some(&rule.instance[..]);
-        excerpts.iter().copied().chain(instance).map(|phrase| witness.fill(phrase))
+    /// The rule's instance and real phrases that the slot does not derive in `draft`, in its most telling witness.
+    fn displaced_uses(&self, draft: &SlotParser, (slot, rule): Edge) -> impl Iterator<Item = Sentence> {
+        let model = self.model();
+        let witness = model[slot].guard.as_ref().unwrap_or(&model[slot].witness);
+        let real = self.corpus.phrases.get(&model[rule].family).into_iter().flatten().copied();
+        let phrases = real.chain([&model[rule].instance[..]]);
+        phrases.filter(move |phrase: &&[TokenId]| !draft.slot_derives(slot, phrase)).map(|phrase| witness.fill(phrase))
     }
 }

@@ -57,7 +57,7 @@ pub(in crate::learn) fn import(rules: &Rules, judge: &Judge) -> Result<Model, St
         next += 1;
     }
     // The other learner has judged these pairs; only what is added later goes through the matrix.
-    model.slots.iter_mut().for_each(|slot| slot.decided.insert_range(..));
+    model.slot_ids().for_each(|slot| model[slot].decided.insert_range(..));
     Ok(model)
 }
 

@@ -9,6 +9,7 @@ use rustc_hash::FxHashSet;
 
 use super::{Context, EMPTY, Model, RuleId, Slot, SlotId};
 use crate::grammar::TokenId;
+use crate::learn::Sentence;
 use crate::learn::familiar::Familiar;
 use crate::learn::judge::Judge;
 use crate::oracle::teacher::Stop;
@@ -21,11 +22,13 @@ const SIMILARITY: f64 = 0.7;
 pub(in crate::learn) struct Matrix<'a> {
     pub judge: &'a Judge<'a>,
     pub familiar: Familiar,
+    /// The training programs, condensed.
+    pub programs: &'a [Sentence],
 }
 
 impl<'a> Matrix<'a> {
-    pub fn new(judge: &'a Judge<'a>) -> Self {
-        Matrix { judge, familiar: Familiar::from_examples(&judge.lexicon.examples) }
+    pub fn new(judge: &'a Judge<'a>, programs: &'a [Sentence]) -> Self {
+        Matrix { judge, programs, familiar: Familiar::from_examples(&judge.lexicon.examples) }
     }
 
     pub fn is_small_language(&self) -> bool {
@@ -41,8 +44,7 @@ impl<'a> Matrix<'a> {
     }
 
     pub fn takes(&self, slot: &Slot, tokens: &[TokenId]) -> Result<bool, Stop> {
-        Ok(self.fits(&slot.witness, tokens)?
-            && slot.guard.as_ref().map_or(Ok(true), |guard| self.fits(guard, tokens))?)
+        slot.takes(self.judge, tokens)
     }
 
     /// Settles the likely cells of the slots and rules from the given ones on.
@@ -83,7 +85,7 @@ impl Model {
     /// Whether the matrix may still make `rule` a member of `slot`.
     pub fn is_undecided(&self, slot: SlotId, rule: RuleId) -> bool {
         let slot = &self[slot];
-        let is_offered = self[rule].offered && slot.original.is_none_or(|original| self[original].has(rule));
+        let is_offered = self[rule].offered;
         slot.open && is_offered && !slot.decided.contains(rule.0) && (rule != EMPTY || slot.may_be_empty)
     }
 }

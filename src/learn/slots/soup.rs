@@ -52,6 +52,16 @@ impl Soups {
         Ok(verdicts.into_iter().filter(|&accepted| accepted).count() + 1 >= TRIALS)
     }
 
+    /// Tokens that `context` accepts and that make no sense elsewhere.
+    pub fn nonsense(&self, matrix: &Matrix, context: &Context) -> Result<Option<Sentence>, Stop> {
+        for trial in self.trials(matrix, context, &self.plain, TRIALS) {
+            if matrix.judge.accepts(&trial)? {
+                return Ok(Some(trial[context.before().len()..][..TRIAL_LENGTH].to_vec()));
+            }
+        }
+        Ok(None)
+    }
+
     /// Up to `count` random strings of `tokens` in `context`.
     fn trials(&self, matrix: &Matrix, context: &Context, tokens: &[TokenId], count: usize) -> Vec<Sentence> {
         let mut rng = Pcg64::seed_from_u64(self.seed);
@@ -119,7 +129,7 @@ fn add_list(model: &mut Model, home: &Context, items: &[Sentence], first: &[Toke
         model[slot].decide(EMPTY, true);
         model[slot].decide(list, true);
     }
-    model.slots[first_slot..].iter_mut().for_each(|slot| slot.open = false);
-    model.rules[first_rule..].iter_mut().for_each(|rule| rule.offered = false);
+    model.slot_ids().skip(first_slot).for_each(|slot| model[slot].open = false);
+    model.rule_ids().skip(first_rule).for_each(|rule| model[rule].offered = false);
     list
 }
