@@ -104,7 +104,7 @@ pub struct Inference(learn::Inference);
 ///
 /// # Errors
 ///
-/// If the oracle accepts no example, or if it fails or a limit is reached while the examples are being checked.
+/// If the oracle accepts no example, or if it fails or a limit is reached before any example is known to be valid.
 /// Later than that, the result is a [partial](Inference::is_partial) inference.
 pub fn infer(
     oracle: &dyn Oracle,

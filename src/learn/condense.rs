@@ -1,7 +1,7 @@
 //! Shortens examples by cutting runs of repeats. A table of a thousand numbers teaches no more than
 //! one of two, and is slow to parse while a grammar is still ambiguous.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::brackets::Brackets;
 use super::judge::Judge;
@@ -12,6 +12,8 @@ use crate::oracle::teacher::Stop;
 /// The most tokens and bracket groups in a stretch that repeats.
 const MAX_PERIOD: usize = 64;
 const KEPT_REPEATS: usize = 2;
+/// Past this many tokens and bracket groups side by side, repeats need not be exact.
+const LONG_LEVEL: usize = 1000;
 /// A shorter example is not worth a query.
 const MIN_LENGTH: usize = 100;
 
@@ -33,6 +35,30 @@ pub(super) fn condensed_examples(judge: &Judge) -> Result<Vec<Sentence>, Stop> {
 struct Level {
     ids: Vec<usize>,
     starts: Vec<usize>,
+    /// In a long level: the runs of three items, and its length when the last of them was new.
+    triples: FxHashSet<[usize; 3]>,
+    last_news: usize,
+}
+
+impl Level {
+    /// Its length without a last repeat that is one too many.
+    fn without_repeat(&self) -> Option<usize> {
+        let (ids, end) = (&self.ids, self.ids.len());
+        let repeats = |period: usize| {
+            end.checked_sub((KEPT_REPEATS + 1) * period)
+                .is_some_and(|start| ids[start..end - period] == ids[start + period..])
+        };
+        (1..=MAX_PERIOD).find(|&period| repeats(period)).map(|period| end - period)
+    }
+
+    /// For a long level: its length without a last stretch that shows nothing new and ends as what precedes it does.
+    fn without_old_news(&mut self) -> Option<usize> {
+        let (ids, end) = (&self.ids, self.ids.len());
+        if end < LONG_LEVEL || self.triples.insert(*ids.last_chunk()?) {
+            self.last_news = end;
+        }
+        (self.last_news.max(end.saturating_sub(MAX_PERIOD))..end).find(|&length| ids[..length].last() == ids.last())
+    }
 }
 
 fn condense(tokens: &[TokenId], brackets: &Brackets) -> Sentence {
@@ -51,8 +77,7 @@ fn condense(tokens: &[TokenId], brackets: &Brackets) -> Sentence {
         let fresh = ids.len();
         level.ids.push(*ids.entry((token, content)).or_insert(fresh));
         level.starts.push(start);
-        if let Some(period) = (1..=MAX_PERIOD).find(|&period| ends_in_a_spare_repeat(&level.ids, period)) {
-            let length = level.ids.len() - period;
+        if let Some(length) = level.without_repeat().or_else(|| level.without_old_news()) {
             kept.truncate(level.starts[length]);
             level.ids.truncate(length);
             level.starts.truncate(length);
@@ -61,13 +86,11 @@ fn condense(tokens: &[TokenId], brackets: &Brackets) -> Sentence {
     kept
 }
 
-fn ends_in_a_spare_repeat(ids: &[usize], period: usize) -> bool {
-    let start = ids.len().checked_sub((KEPT_REPEATS + 1) * period);
-    start.is_some_and(|start| ids[start..ids.len() - period] == ids[start + period..])
-}
-
 #[cfg(test)]
 mod tests {
+    use rand::{Rng, SeedableRng};
+    use rand_pcg::Pcg64;
+
     use super::*;
 
     fn check(text: &str, expected: &str) {
@@ -85,6 +108,16 @@ mod tests {
     #[test]
     fn groups_repeat_once_they_are_condensed() {
         check("[111][1111][11][2]", "[11][11][2]");
+    }
+
+    #[test]
+    fn a_long_list_keeps_little_more_than_what_is_new_in_it() {
+        let mut rng = Pcg64::seed_from_u64(1);
+        let items = (0..50_000).map(|index| if index == 40_000 { 9 } else { rng.random_range(1..6) });
+        let list: Sentence = items.flat_map(|item| [item, 0]).map(TokenId).collect();
+        let condensed = condense(&list, &Brackets::default());
+        assert!(condensed.len() < 2 * LONG_LEVEL && condensed.contains(&TokenId(9)), "{}", condensed.len());
+        assert!(condensed.chunks(2).all(|pair| pair[0] != TokenId(0) && pair[1] == TokenId(0)));
     }
 
     #[test]

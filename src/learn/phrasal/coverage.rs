@@ -1,7 +1,10 @@
 //! The outer loop: find a training example that does not parse, descend its tree in the forest to
 //! a small one that still does not, learn that, and resume from the nearest ancestor.
 
+use std::sync::LazyLock;
+
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 
 use super::grower::Grower;
 use crate::grammar::earley::Earley;
@@ -57,12 +60,13 @@ impl<'a> Coverage<'a> {
 
     /// The same for the programs as they were given. Nearly always they parse already.
     pub fn cover_in_full(&self, grower: &mut Grower) -> Result<(), Stop> {
-        let (matrix, parser) = (
-            &grower.matrix,
-            Earley::new(&simplify(&grower.model.to_rules()), grower.matrix.judge.lexicon.token_count()),
-        );
-        let is_unparsed = |example: &&Sentence| !matrix.programs.contains(example) && !parser.accepts(example);
-        let unparsed: Vec<Sentence> = matrix.judge.lexicon.examples.par_iter().filter(is_unparsed).cloned().collect();
+        let lexicon = grower.matrix.judge.lexicon;
+        let covered: FxHashSet<&Sentence> = grower.matrix.programs.iter().collect();
+        // Simplified rules have no ambiguous lists, which is what these programs are long with.
+        let rules = grower.model.to_rules();
+        let parser = LazyLock::new(|| Earley::new(&simplify(&rules), lexicon.token_count()));
+        let is_unparsed = |example: &&Sentence| !covered.contains(example) && !parser.accepts(example);
+        let unparsed: Vec<Sentence> = lexicon.examples.par_iter().filter(is_unparsed).cloned().collect();
         self.cover_each(grower, &unparsed)
     }
 

@@ -101,13 +101,24 @@ fn repair_and_cover(grower: &mut Grower, coverage: &mut Coverage, seed: u64, mon
     grower.model.merge_twins();
     let mut repairer = Repairer::new(grower.matrix.judge, &grower.model, &grower.knowledge.examples, seed);
     loop {
-        monitor.enter("repair");
-        let Some(mut lost) = repairer.round(&mut grower.model, &grower.matrix)? else {
+        // A round loses valid sentences before it learns them again, so one that is cut short is undone.
+        let before = grower.model.clone();
+        if !repair_round(&mut repairer, grower, coverage, monitor).inspect_err(|_| grower.model = before)? {
             return coverage.cover(grower);
-        };
-        lost.sort_by_key(Vec::len);
-        coverage.cover_each(grower, &lost)?;
-        grower.matrix.complete(&mut grower.model)?;
-        monitor.grammar_changed(grower.matrix.judge.lexicon.examples.len(), grower.model.reachable().0.len());
+        }
     }
+}
+
+/// Returns whether there is another.
+fn repair_round<'a>(
+    repairer: &mut Repairer<'a>,
+    grower: &mut Grower<'a>,
+    coverage: &Coverage,
+    monitor: &Monitor,
+) -> Result<bool, Stop> {
+    monitor.enter("repair");
+    let Some(mut lost) = repairer.round(&mut grower.model, &grower.matrix)? else { return Ok(false) };
+    lost.sort_by_key(Vec::len);
+    coverage.cover_each(grower, &lost)?;
+    grower.matrix.complete(&mut grower.model).map(|()| true)
 }

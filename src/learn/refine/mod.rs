@@ -80,20 +80,15 @@ impl<'a> Repairer<'a> {
         let (is_last, was_deep) = (self.is_settled, self.search.is_deep());
         let prunes = was_deep && (is_fresh || self.search.rounds.is_multiple_of(ROUNDS_BETWEEN_PRUNINGS));
         let mut workshop = Workshop { parser, matrix, judge: matrix.judge.clone(), corpus: &mut self.corpus };
-        let mut work = || {
-            workshop.audit(&self.left, if is_last { Rank::Real } else { Rank::Nothing })?;
-            if prunes || is_last {
-                workshop.prune(is_last)?;
-            }
-            self.is_settled = is_last || !self.search.round(&mut workshop)?;
-            Ok::<_, Stop>(())
-        };
-        let outcome = work();
+        workshop.audit(&self.left, if is_last { Rank::Real } else { Rank::Nothing })?;
+        if prunes || is_last {
+            workshop.prune(is_last)?;
+        }
+        self.is_settled = is_last || !self.search.round(&mut workshop)?;
         let parser = workshop.parser;
         *model = parser.model().clone();
         model.retire_unreachable();
         self.left = model.clone();
-        outcome?;
         if is_last {
             return Ok(None);
         }

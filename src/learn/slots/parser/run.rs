@@ -11,8 +11,9 @@ use crate::grammar::TokenId;
 use crate::grammar::earley::Failure;
 use crate::learn::slots::{Part, RuleId, SlotId};
 
-/// Only long and very ambiguous inputs come near it.
+/// Only long and very ambiguous inputs come near these.
 const MAX_ITEMS: usize = 5_000_000;
+const MAX_STAMPS: usize = 50_000_000;
 
 #[derive(Clone, Copy)]
 struct Item {
@@ -81,7 +82,7 @@ impl<'a> Run<'a> {
         run.columns.push(Column { groups: 0..0, predicted: predicted.clone() });
         let mut batch = Vec::new();
         for position in 0..tokens.len() {
-            if run.items.len() > MAX_ITEMS {
+            if run.items.len() > MAX_ITEMS || run.seen.stamps.len() > MAX_STAMPS {
                 return Err(Failure::GaveUp);
             }
             let first_waiting = run.waiting.len();
