@@ -24,12 +24,8 @@ struct Class {
 impl Workshop<'_, '_> {
     /// The `last` pruning is thorough.
     pub fn prune(&mut self, last: bool) -> Result<(), Stop> {
-        // In a small language the examples show too little to tell what is idle.
-        if self.matrix.is_small_language() {
-            return Ok(());
-        }
         self.remove_idle_variants(if last { usize::MAX } else { MAX_USES_OF_AN_IDLE_RULE })?;
-        if last { self.align_slots() } else { Ok(()) }
+        if last && !self.matrix.is_small_language() { self.align_slots() } else { Ok(()) }
     }
 
     /// Removes the rules that others of their shape can stand in for, the least used first.

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use rand_pcg::Pcg64;
 
+use super::corpus::Rank;
 use super::fix::Forced;
 use super::hunt;
 use super::shrink::{Counterexample, Shrinker};
@@ -19,6 +20,7 @@ use crate::oracle::teacher::Stop;
 const MAX_FIXES_PER_SENTENCE: usize = 12;
 /// A fault that comes back more often than this is part of what the training programs need.
 const MAX_MEETINGS: usize = 16;
+const MAX_KEPT_LENGTH: usize = 30;
 const MAX_ROUNDS: usize = 60;
 /// Past this depth the hunt uses whole programs.
 const MAX_NESTED_DEPTH: usize = 3;
@@ -98,6 +100,14 @@ impl Search {
     fn hunt(&mut self, workshop: &mut Workshop) -> Result<Tally, Stop> {
         let cases = self.draw(workshop);
         let asked = cases.len();
+        if workshop.matrix.is_small_language() {
+            // Its few examples protect too little, and it has few oddities to keep by mistake.
+            let short = cases
+                .iter()
+                .map(|case| case.sentence(workshop.model()))
+                .filter(|sentence| sentence.len() <= MAX_KEPT_LENGTH);
+            workshop.corpus.add(short.collect(), Rank::Real, &workshop.parser);
+        }
         // Deep rounds use other spellings, since classes are only pure where the examples show them.
         let plain = workshop.matrix.judge;
         let respelled = if self.is_deep() { hunt::respelled(plain, &mut self.rng) } else { plain.clone() };
