@@ -2,9 +2,7 @@
 //!
 //! The default is a new rule for the smallest *phrase* that would complete a parse. A phrase is a
 //! span that is also valid somewhere unrelated; this keeps out pieces such as `? a :`, which fit
-//! one place by accident. But where that rule would repeat much of an old one, the difference
-//! between the two becomes the new rule, and the old one gets a slot for it if it has none. That
-//! finds the lists and optional parts that are valid nowhere else.
+//! one place by accident. Where that rule would repeat much of an old one, see [`super::difference`].
 
 use std::ops::Range;
 
@@ -21,14 +19,6 @@ const PHRASE_TRIALS: usize = 12;
 const BLIND_PHRASE_TRIALS: usize = 3;
 /// How many phrases are given a shape and compared.
 const MAX_PHRASES: usize = 3;
-/// A rule that is no phrase must be this many parts shorter than the phrase's rule.
-const MIN_SAVING_IN_A_SLOT: usize = 3;
-/// The same, in a slot at an end of its rule, where a large language has many accidents.
-const MIN_SAVING_AT_AN_END: usize = 5;
-/// The same, if an old rule must get a new slot for it.
-const MIN_SAVING_FOR_A_NEW_SLOT: usize = 4;
-/// How many differences from old rules are given a shape and compared.
-const MAX_DIFFERENCES: usize = 6;
 
 pub(super) enum Explanation {
     /// One of these cells of the matrix may be all that is missing.
@@ -45,6 +35,8 @@ pub(super) struct Outline {
     pub enclosure: Option<Context>,
 }
 
+/// A slot, and the span that it should derive.
+type Hole<'a> = (SlotId, &'a Range<usize>);
 /// A slot, the span that it should derive, and an enclosure that accepts the span.
 type Phrase<'a> = (SlotId, &'a Range<usize>, Option<Context>);
 
@@ -71,7 +63,7 @@ impl Explainer<'_> {
             OpeningKind::Slot(_) => opening.span != opening.rule_span,
             _ => opening.span != opening.rule_span && self.model[opening.rule].offered,
         });
-        let holes: Vec<(SlotId, &Range<usize>)> = openings.iter().filter_map(as_hole).chain([(root, &whole)]).collect();
+        let holes: Vec<Hole> = openings.iter().filter_map(as_hole).chain([(root, &whole)]).collect();
         let mut cells: Vec<_> =
             holes.iter().flat_map(|&(slot, span)| self.chart.rules_of(span).map(move |rule| (slot, rule))).collect();
         cells.retain(|&(slot, rule)| self.model.is_undecided(slot, rule));
@@ -85,57 +77,38 @@ impl Explainer<'_> {
             return Ok(Explanation::Cells(vec![cell]));
         }
 
-        let earlier = self
-            .knowledge
-            .earlier
-            .as_ref()
-            .map(|model| Chart::new(model, &self.place.tokens, &self.matrix.judge.lexicon.brackets));
-        let mut cheapest: Option<(usize, SlotId, Outline)> = None;
-        for (slot, span, enclosure) in self.smallest_phrases(&holes)? {
-            let (outline, cost) = self.outline(OpeningKind::Slot(slot), span, enclosure, earlier.as_ref())?;
-            let cost =
-                cost + usize::from(
-                    openings
-                        .iter()
-                        .any(|opening| as_hole(opening) == Some((slot, span)) && self.touches_a_slot(opening)),
-                ) + 2 * usize::from(
-                    openings
-                        .iter()
-                        .any(|opening| as_hole(opening) == Some((slot, span)) && regroups(opening, &outline)),
-                );
-            if cheapest.as_ref().is_none_or(|best| cost <= best.0) {
-                cheapest = Some((cost, slot, outline));
-            }
-        }
-        let (phrase_cost, slot, outline) = match cheapest {
+        let brackets = &self.matrix.judge.lexicon.brackets;
+        let earlier = self.knowledge.earlier.as_ref().map(|model| Chart::new(model, &self.place.tokens, brackets));
+        let earlier = earlier.as_ref();
+        let (slot, (outline, cost)) = match self.cheapest_phrase(&openings, &holes, earlier)? {
             Some(found) => found,
-            None => self
-                .outline(OpeningKind::Slot(root), &whole, None, earlier.as_ref())
-                .map(|(outline, cost)| (cost, root, outline))?,
+            None => (root, self.outline(OpeningKind::Slot(root), &whole, None, earlier)?),
         };
-        let phrase = outline.span.clone();
-        let mut best = (phrase_cost, Explanation::Rule(OpeningKind::Slot(slot), outline));
-        let within_phrase =
-            |opening: &&Opening| phrase.start <= opening.rule_span.start && opening.rule_span.end <= phrase.end;
-        let mut compared = 0;
-        for opening in openings.iter().filter(within_phrase).filter(|_| self.generalize) {
-            let Some(min_saving) = self.min_saving(opening, phrase_cost, earlier.as_ref())? else { continue };
-            let (outline, cost) = self.outline(opening.kind, &opening.span, None, earlier.as_ref())?;
-            let is_had = as_hole(opening).is_none() && self.chart.rules_of(&opening.span).next().is_some();
-            let cost = if is_had { 0 } else { cost } + min_saving - 1;
-            if cost < best.0 && !self.lies_in_soup(&opening.span)? {
-                best = (cost, Explanation::Rule(opening.kind, outline));
-            }
-            compared += 1;
-            if compared == MAX_DIFFERENCES {
-                break;
-            }
+        let difference =
+            if self.generalize { self.cheaper_difference(&openings, &outline, cost, earlier)? } else { None };
+        Ok(difference.unwrap_or(Explanation::Rule(OpeningKind::Slot(slot), outline)))
+    }
+
+    /// A place where accidents are likely adds to the cost of its rule.
+    fn cheapest_phrase(
+        &self,
+        openings: &[Opening],
+        holes: &[Hole],
+        earlier: Option<&Chart>,
+    ) -> Result<Option<(SlotId, (Outline, usize))>, Stop> {
+        let mut phrases = Vec::new();
+        for (slot, span, enclosure) in self.smallest_phrases(holes)? {
+            let (outline, cost) = self.outline(OpeningKind::Slot(slot), span, enclosure, earlier)?;
+            let here = || openings.iter().filter(|opening| as_hole(opening) == Some((slot, span)));
+            let touches = here().any(|opening| self.touches_a_slot(opening));
+            let may_regroup = here().any(|opening| regroups(opening, &outline));
+            phrases.push((slot, (outline, cost + usize::from(touches) + 2 * usize::from(may_regroup))));
         }
-        Ok(best.1)
+        Ok(phrases.into_iter().rev().min_by_key(|(_, (_, cost))| *cost))
     }
 
     /// Repair takes a rule out of slots that do not need it yet. Giving it back is better than making it again.
-    fn reopened_cell(&self, holes: &[(SlotId, &Range<usize>)]) -> Result<Option<(SlotId, RuleId)>, Stop> {
+    fn reopened_cell(&self, holes: &[Hole]) -> Result<Option<(SlotId, RuleId)>, Stop> {
         let model = self.model;
         for &(slot, span) in holes.iter().filter(|&&(slot, _)| model[slot].open) {
             let host = &model[slot];
@@ -158,7 +131,7 @@ impl Explainer<'_> {
     }
 
     /// The smallest few of `holes` that take their span and whose span is a phrase.
-    fn smallest_phrases<'h>(&self, holes: &[(SlotId, &'h Range<usize>)]) -> Result<Vec<Phrase<'h>>, Stop> {
+    fn smallest_phrases<'h>(&self, holes: &[Hole<'h>]) -> Result<Vec<Phrase<'h>>, Stop> {
         let mut phrases: Vec<Phrase> = Vec::new();
         for &(slot, span) in holes {
             let (host, tokens) = (&self.model[slot], &self.place.tokens[span.clone()]);
@@ -181,7 +154,7 @@ impl Explainer<'_> {
     }
 
     /// Whether any tokens could stand here. Then the new rule is one further out, which has a slot for them.
-    fn lies_in_soup(&self, span: &Range<usize>) -> Result<bool, Stop> {
+    pub fn lies_in_soup(&self, span: &Range<usize>) -> Result<bool, Stop> {
         let levels = self.matrix.judge.lexicon.brackets.levels(&self.place.tokens);
         let level = levels.iter().rev().skip(1).find(|cuts| cuts.contains(&span.start));
         level.map_or(Ok(false), |cuts| {
@@ -213,7 +186,7 @@ impl Explainer<'_> {
     }
 
     /// A rule for `span`, and its cost: the number of its parts, with the tokens that need further rules.
-    fn outline(
+    pub fn outline(
         &self,
         place: OpeningKind,
         span: &Range<usize>,
@@ -242,94 +215,9 @@ impl Explainer<'_> {
             + slots.windows(2).filter(|pair| pair[0].end == pair[1].start).count();
         Ok((Outline { span: span.clone(), slots, enclosure }, cost))
     }
-
-    /// How much a rule at `opening` must save over the phrase's rule; `None` if none should go there.
-    fn min_saving(
-        &self,
-        opening: &Opening,
-        phrase_cost: usize,
-        earlier: Option<&Chart>,
-    ) -> Result<Option<usize>, Stop> {
-        let parts = &self.model[opening.rule].parts;
-        let tokens = &self.place.tokens[opening.span.clone()];
-        let slot_at = |position: Option<usize>| parts.get(position?)?.slot();
-        let is_slot = |position| slot_at(position).is_some();
-        let is_operand = |position| slot_at(position).is_some_and(|slot| !self.model[slot].filler.is_empty());
-        let was_a_rule = |at: usize| earlier.is_some_and(|chart| chart.rules_of(&(at..at + 1)).next().is_some());
-        Ok(match opening.kind {
-            OpeningKind::Slot(slot) => {
-                let rest = parts.split(|&part| part == Part::Slot(slot)).nth(1).unwrap_or_default();
-                let min_saving = if self.is_inner(opening) || self.matrix.is_small_language() {
-                    MIN_SAVING_IN_A_SLOT
-                } else {
-                    MIN_SAVING_AT_AN_END
-                };
-                let fits = phrase_cost > min_saving
-                    && !self.overruns(opening, rest)
-                    && self.matrix.takes(&self.model[slot], tokens)?;
-                fits.then_some(min_saving)
-            }
-            // Next to a slot, that slot can take the difference.
-            OpeningKind::Gap(_, position) if is_slot(position.checked_sub(1)) || is_slot(Some(position)) => None,
-            OpeningKind::Gap(_, position) => {
-                let is_phrase = self.chart.enclosures_of(&opening.span).next().is_some();
-                let min_saving = if is_phrase { MIN_SAVING_IN_A_SLOT } else { MIN_SAVING_FOR_A_NEW_SLOT };
-                (phrase_cost >= min_saving && (is_phrase || !self.overruns(opening, &parts[position..])))
-                    .then_some(min_saving)
-            }
-            // An anchor next to an operand is an operator or a keyword.
-            OpeningKind::Anchor(_, position)
-                if is_operand(position.checked_sub(1)) || is_operand(Some(position + 1)) =>
-            {
-                None
-            }
-            OpeningKind::Anchor(_, position)
-                if !self.is_inner(opening) && (is_slot(position.checked_sub(1)) || is_slot(Some(position + 1))) =>
-            {
-                None
-            }
-            OpeningKind::Anchor(_, position) => match parts[position] {
-                Part::Anchor(anchor) if self.matrix.judge.lexicon.brackets.is_bracket(anchor) => None,
-                // This only adds to the anchor, which a gap does as well unless the anchor is an operand.
-                Part::Anchor(anchor) if tokens.first() == Some(&anchor) => {
-                    (was_a_rule(opening.span.start) && self.is_inner(opening)).then_some(1)
-                }
-                Part::Anchor(anchor) if tokens.last() == Some(&anchor) => {
-                    (was_a_rule(opening.span.end - 1) && self.is_inner(opening)).then_some(1)
-                }
-                Part::Anchor(anchor)
-                    if self.matrix.is_small_language()
-                        && self.knowledge.replaces_elsewhere(
-                            self.matrix,
-                            anchor,
-                            tokens,
-                            &self.place.context_of(&opening.span),
-                        )? =>
-                {
-                    Some(1)
-                }
-                _ => (self.is_inner(opening) && tokens.len() > 1).then_some(MIN_SAVING_FOR_A_NEW_SLOT),
-            },
-        })
-    }
-
-    fn is_inner(&self, opening: &Opening) -> bool {
-        opening.rule_span.start < opening.span.start && opening.span.end < opening.rule_span.end
-    }
-
-    /// Whether the span holds the anchors that should end it, as `a { } else` does in `if □ { }`.
-    fn overruns(&self, opening: &Opening, rest: &[Part]) -> bool {
-        let terminator: Vec<_> = rest.iter().map_while(|part| part.anchor()).collect();
-        let tokens = &self.place.tokens[opening.span.clone()];
-        let top_level = self.matrix.judge.lexicon.brackets.top_level(tokens);
-        !terminator.is_empty()
-            && top_level
-                .iter()
-                .any(|&cut| tokens[cut..].starts_with(&terminator) && cut + terminator.len() < tokens.len())
-    }
 }
 
-fn as_hole(opening: &Opening) -> Option<(SlotId, &Range<usize>)> {
+fn as_hole(opening: &Opening) -> Option<Hole<'_>> {
     match opening.kind {
         OpeningKind::Slot(slot) => Some((slot, &opening.span)),
         _ => None,

@@ -19,7 +19,8 @@ pub(super) struct Grower<'a> {
     pub matrix: Matrix<'a>,
     pub model: Model,
     pub knowledge: Knowledge,
-    /// Once repair has begun, a rule that repeats another stays where it is needed, or it would bring back what repair took out.
+    /// Once repair has begun, a rule that repeats another is not offered to the old slots. It would bring back
+    /// what repair took out.
     pub is_repaired: bool,
     soups: Soups,
     generalize: bool,
@@ -141,8 +142,8 @@ impl<'a> Grower<'a> {
             (0..first_slot).for_each(|slot| self.model[SlotId(slot)].decide(rule, false));
         }
         self.model[host].decide(rule, true);
-        if matches!(place.tokens[..], [left, right] if left == right && self.matrix.judge.lexicon.atoms.iter().skip(1).any(|&atom| atom == left))
-        {
+        let literals = self.matrix.judge.lexicon.atoms.get(1..).unwrap_or_default();
+        if matches!(place.tokens[..], [left, right] if left == right && literals.contains(&left)) {
             self.keep_to_literals(rule)?;
         }
         self.matrix.extend(&mut self.model, first_slot, first_rule)?;

@@ -2,6 +2,7 @@
 //! the result from counterexamples.
 
 mod coverage;
+mod difference;
 mod explain;
 mod explore;
 mod grower;
