@@ -21,6 +21,10 @@ pub(crate) use monitor::Progress;
 pub(crate) use pipeline::{Inference, InferenceError, infer};
 pub(crate) use settings::{Learner, Settings};
 
+/// Questions asked at once where the second may prove needless. It is fixed, so that queries do not
+/// depend on the number of cores.
+const AT_ONCE: usize = 2;
+
 /// A program as token classes.
 type Sentence = Vec<crate::grammar::TokenId>;
 

@@ -55,7 +55,7 @@ pub(crate) fn infer(
     let judge = Judge::new(&teacher, &lexicon);
     let mut rules = Rules::empty();
     let outcome = screening_stop.or(lexical_stop).map_or(Ok(()), Err).and_then(|()| match settings.learner {
-        Learner::Crucio => crucio::learn(&judge, seed, &monitor, &mut rules)
+        Learner::Crucio => crucio::learn(&judge, &monitor, &mut rules)
             .and_then(|()| if settings.repair { phrasal::repair(&judge, seed, &monitor, &mut rules) } else { Ok(()) }),
         Learner::Phrasal => phrasal::learn(&judge, settings, seed, &monitor, &mut rules),
     });

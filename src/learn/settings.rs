@@ -17,7 +17,7 @@ pub(crate) enum Learner {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct Settings {
     pub learner: Learner,
-    /// Look for operators and number shapes that no example shows.
+    /// Look for tokens that no example shows.
     pub probe: bool,
     /// Look for lists and optional parts that are not phrases. Only `phrasal` does.
     pub generalize: bool,

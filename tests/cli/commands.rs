@@ -8,15 +8,15 @@ mod oracles;
 mod released;
 
 use std::os::unix::fs::PermissionsExt;
-use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::time::{Duration, Instant};
+
+use crate::support::{Scratch, eventually, in_project};
 
 /// The language of the scripts here: `n`, `n+n` and so on.
 const IS_SUM: &str = r#"case "$text" in "" | *[!n+]* | +* | *+ | *++* | *nn*) false ;; esac"#;
 
-/// A folder to run `runner` in, with a few sums under `examples/`. Its name holds a space and non-ASCII.
-struct Bench(tempfile::TempDir);
+/// A folder to run `runner` in, with a few sums under `examples/`.
+struct Bench(Scratch);
 
 struct Outcome {
     code: Option<i32>,
@@ -24,9 +24,17 @@ struct Outcome {
     stderr: String,
 }
 
+impl std::ops::Deref for Bench {
+    type Target = Scratch;
+
+    fn deref(&self) -> &Scratch {
+        &self.0
+    }
+}
+
 impl Bench {
     fn new() -> Self {
-        let bench = Bench(tempfile::Builder::new().prefix("a bench é").tempdir().unwrap());
+        let bench = Bench(Scratch::new());
         std::fs::create_dir(bench.path("scratch")).unwrap();
         for (name, text) in [("1", "n"), ("2", "n+n"), ("3", "n+n+n")] {
             bench.write(&format!("examples/{name}"), text);
@@ -35,17 +43,9 @@ impl Bench {
         bench
     }
 
-    fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        std::fs::write(self.path(name), contents).unwrap();
-    }
-
-    fn read(&self, name: &str) -> String {
-        std::fs::read_to_string(self.path(name)).unwrap_or_default()
+    /// The ids that a script has added to `pids`, one a line.
+    fn pids(&self) -> String {
+        std::fs::read_to_string(self.path("pids")).unwrap_or_default()
     }
 
     /// Writes `oracle.sh`, in which `$text` is the input, with a `?` for the line ends and NULs that shells drop.
@@ -59,7 +59,7 @@ impl Bench {
 
     fn command(&self, line: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_runner"));
-        command.args(shlex::split(line).unwrap()).current_dir(&self.0).env("TMPDIR", self.path("scratch"));
+        command.args(shlex::split(line).unwrap()).current_dir(self.root()).env("TMPDIR", self.path("scratch"));
         command
     }
 
@@ -74,8 +74,8 @@ impl Bench {
             let state = Command::new("ps").args(["-o", "stat=", "-p", pid]).output().unwrap().stdout;
             state.trim_ascii().first().is_some_and(|&state| state != b'Z')
         };
-        wait_until(|| {
-            !self.read("pids").lines().any(is_running) && self.path("scratch").read_dir().unwrap().count() == 0
+        eventually("the clean-up", || {
+            !self.pids().lines().any(is_running) && self.path("scratch").read_dir().unwrap().count() == 0
         });
     }
 }
@@ -103,17 +103,4 @@ impl Outcome {
     fn json(&self) -> serde_json::Value {
         serde_json::from_str(&self.stdout).unwrap()
     }
-}
-
-#[track_caller]
-fn wait_until(condition: impl Fn() -> bool) {
-    let started = Instant::now();
-    while !condition() {
-        assert!(started.elapsed() < Duration::from_secs(20), "it never happened");
-        std::thread::sleep(Duration::from_millis(10));
-    }
-}
-
-fn in_project(path: &str) -> PathBuf {
-    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
 }

@@ -29,7 +29,7 @@ use matrix::Matrix;
 const GROWTH: usize = 6;
 
 /// Keeps `best` up to date, so that a stop loses nothing. Nothing here is left to chance.
-pub(super) fn learn(judge: &Judge, _seed: u64, monitor: &Monitor, best: &mut Rules) -> Result<(), Stop> {
+pub(super) fn learn(judge: &Judge, monitor: &Monitor, best: &mut Rules) -> Result<(), Stop> {
     let lexicon = judge.lexicon;
     let forest = Forest::new(&lexicon.examples, &lexicon.brackets, lexicon.atoms.first().copied());
     // By training example, shortest first: the way down its tree so far.

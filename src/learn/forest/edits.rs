@@ -13,10 +13,11 @@ const FULLY_SEARCHED_ITEMS: usize = 32;
 const NEAR_PIVOT: usize = 4;
 /// Pairs of spans grow with the fourth power of the length; past this only whole levels are replaced.
 const FULLY_REPLACED_SPANS: usize = 300;
+const REPLACED_LEVELS: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Strategy {
-    /// Delete the most that can go after the pivot, then before it.
+    /// Delete the largest span that does not hold the pivot.
     BinaryDeletion,
     /// Delete the largest span that can go, wherever it is. This removes repetition.
     Deletion,
@@ -81,7 +82,7 @@ impl Strategy {
                 let whole_levels: Vec<_> = levels.iter().map(|cuts| cuts[0]..cuts[cuts.len() - 1]).collect();
                 let around_pivot = |span: &&Range<usize>| span.contains(&pivot.min(tokens.len() - 1));
                 let outers: Vec<_> =
-                    whole_levels.iter().rev().filter(around_pivot).take(FULLY_SEARCHED_ITEMS).cloned().collect();
+                    whole_levels.iter().rev().filter(around_pivot).take(REPLACED_LEVELS).cloned().collect();
                 replacements(&outers, &spans.iter().filter(around_pivot).cloned().collect::<Vec<_>>())
             }
         };

@@ -11,17 +11,15 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Sentence;
 use super::brackets::Brackets;
 use super::familiar::Familiar;
 use super::judge::Judge;
+use super::{AT_ONCE, Sentence};
 use crate::grammar::TokenId;
 use crate::grammar::earley::Failure;
 use crate::oracle::teacher::Stop;
 use edits::{Edit, Strategy};
 
-/// Candidates asked about at once. It is fixed, so that queries do not depend on the number of cores.
-const WIDTH: usize = 2;
 const MAX_LENGTH_FOR_BLIND_EDITS: usize = 24;
 
 pub(super) struct Forest {
@@ -121,7 +119,7 @@ impl Forest {
             if plausible && !batch.contains(&child) && keeps_focus(goal, edit, focus, &child)? {
                 batch.push(child);
             }
-            if batch.len() == WIDTH
+            if batch.len() == AT_ONCE
                 && let Some(found) = first_wanted(goal, std::mem::take(&mut batch))?
             {
                 return Ok(Some(found));

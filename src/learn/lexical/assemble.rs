@@ -8,11 +8,10 @@ use rustc_hash::FxHashMap;
 use super::class::Class;
 use super::corpus::{Corpus, Kind, SpellingId};
 use super::scanner::Part;
-use super::shapes::{BRACKETS, nothing};
+use super::shapes::{balanced_brackets, nothing};
 use crate::grammar::automaton::Automaton;
 use crate::grammar::parser::token_ids;
 use crate::grammar::{Grammar, Rules, Token, TokenId};
-use crate::learn::brackets::Brackets;
 use crate::learn::lexicon::Lexicon;
 
 /// A class with more members than this is named after its first few.
@@ -106,8 +105,7 @@ impl TokenRules {
             let index = self.tokens.iter().position(|token| token.automaton.as_literal().as_deref() == Some(text))?;
             Some(TokenId(index as u32))
         };
-        let pairs = BRACKETS.into_iter().filter_map(|(open, close)| token(open).zip(token(close)));
-        let brackets = Brackets::balanced_in(pairs, &examples);
+        let brackets = balanced_brackets(token, &examples);
         Lexicon { grammar, representatives: self.representatives, examples, brackets, atoms: self.atoms }
     }
 

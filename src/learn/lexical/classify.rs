@@ -11,8 +11,9 @@ use rustc_hash::FxHashSet;
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::corpus::{Context, Corpus, SpellingId};
-use super::search::{AT_ONCE, culprit, partition};
+use super::search::{culprit, partition};
 use super::tree::{Counterexample, NodeId, SMALL_LEAF, Trees};
+use crate::learn::AT_ONCE;
 use crate::oracle::teacher::Stop;
 
 /// About how many queries go to exchanges that succeed, within the bounds on rounds.

@@ -10,7 +10,7 @@ use super::corpus::{Context, Corpus, Kind};
 use super::lstar::{self, Block, Task};
 use super::membership::Membership;
 use super::scanner::{Form, Part};
-use super::shapes::{Quote, compile, nothing, one_of};
+use super::shapes::{Quote, compile, flip_case, nothing, one_of};
 use super::site::Surveyor;
 use super::tree::Trees;
 use super::{guesses, search};
@@ -136,7 +136,6 @@ pub(super) fn ignore_case(corpus: &Corpus, trees: &Trees, class: &mut Class) -> 
 
 /// `word` with the case of every second letter flipped, or of its only one.
 fn in_mixed_case(word: &str) -> String {
-    let flip = |c: char| if c.is_ascii_lowercase() { c.to_ascii_uppercase() } else { c.to_ascii_lowercase() };
     let is_flipped = |index: usize| word.len() == 1 || index % 2 == 1;
-    word.chars().enumerate().map(|(index, c)| if is_flipped(index) { flip(c) } else { c }).collect()
+    word.chars().enumerate().map(|(index, c)| if is_flipped(index) { flip_case(c) } else { c }).collect()
 }

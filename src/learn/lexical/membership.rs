@@ -4,8 +4,9 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::corpus::Corpus;
-use super::search::{AT_ONCE, all, culprit};
+use super::search::{all, culprit};
 use super::site::{Site, WIDTH};
+use crate::learn::AT_ONCE;
 use crate::oracle::teacher::Stop;
 
 /// The token oracle of one class: a text belongs if every site of the class takes it.

@@ -4,10 +4,6 @@ use rayon::prelude::*;
 
 use crate::oracle::teacher::Stop;
 
-/// Questions asked at once where the second may prove needless. It is fixed, so that queries do not
-/// depend on the number of cores.
-pub(super) const AT_ONCE: usize = 2;
-
 /// Of `count` changes that together are rejected, one that turns the changes before it from accepted
 /// to rejected. `accepted(n)` judges the first `n`, and is taken to hold for none.
 pub(super) fn culprit(count: usize, mut accepted: impl FnMut(usize) -> Result<bool, Stop>) -> Result<usize, Stop> {

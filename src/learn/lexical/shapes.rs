@@ -1,10 +1,16 @@
 //! General habits of text: what a word, a number, a quotation or a comment may look like.
 //! They only bound the guesses. The oracle decides which hold, and what each really contains.
 
+use crate::grammar::TokenId;
 use crate::grammar::automaton::Automaton;
 use crate::grammar::pattern::{CharSet, Pattern};
+use crate::learn::Sentence;
+use crate::learn::brackets::Brackets;
 
 pub(super) const BRACKETS: [(&str, &str); 3] = [("(", ")"), ("[", "]"), ("{", "}")];
+
+/// No place for one token takes these, unless it takes anything.
+pub(super) const STRAY_OPERATORS: [&str; 3] = ["=", ",", "="];
 
 /// Text that only a quotation is likely to hold.
 pub(super) const QUOTED_JUNK: &str = ") \" ' (";
@@ -158,4 +164,13 @@ pub(super) fn compile(pattern: &Pattern) -> Automaton {
 
 pub(super) fn nothing() -> Automaton {
     Automaton::from_states(Vec::new())
+}
+
+/// Those of the usual brackets that are tokens, and that `examples` balance.
+pub(super) fn balanced_brackets(token: impl Fn(&str) -> Option<TokenId>, examples: &[Sentence]) -> Brackets {
+    Brackets::balanced_in(BRACKETS.into_iter().filter_map(|(open, close)| token(open).zip(token(close))), examples)
+}
+
+pub(super) fn flip_case(c: char) -> char {
+    if c.is_ascii_lowercase() { c.to_ascii_uppercase() } else { c.to_ascii_lowercase() }
 }

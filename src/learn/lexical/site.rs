@@ -4,7 +4,7 @@ use rustc_hash::FxHashSet;
 
 use super::corpus::{Context, Corpus, SpellingId};
 use super::search::{all, first, spread};
-use super::shapes::BRACKETS;
+use super::shapes::{STRAY_OPERATORS, balanced_brackets};
 use super::tree::Trees;
 use crate::grammar::TokenId;
 use crate::learn::Sentence;
@@ -61,10 +61,9 @@ impl<'a> Surveyor<'a> {
         let canonical = trees.representatives();
         let pairs = corpus.examples.iter().flat_map(|example| example.windows(2));
         let neighbours = pairs.map(|pair| [canonical[pair[0]], canonical[pair[1]]]).collect();
-        let token = |text| corpus.id(text).map(|id| TokenId(id as u32));
-        let candidates = BRACKETS.into_iter().filter_map(|(open, close)| token(open).zip(token(close)));
+        let token = |text: &str| corpus.id(text).map(|id| TokenId(id as u32));
         let examples: Vec<Sentence> = corpus.examples.iter().map(|example| sentence(example.iter().copied())).collect();
-        Surveyor { corpus, canonical, neighbours, brackets: Brackets::balanced_in(candidates, &examples) }
+        Surveyor { corpus, canonical, neighbours, brackets: balanced_brackets(token, &examples) }
     }
 
     /// A site where one of `members` occurs: if possible one that repeats, and does not take just anything.
@@ -82,7 +81,8 @@ impl<'a> Surveyor<'a> {
         for (example, hole) in places.take(PLACES_TRIED) {
             let context = Context { segments: example.clone(), hole };
             let text = self.corpus.text(example[hole]);
-            if self.corpus.fits(&context, &self.corpus.join([text, "=", ",", "=", text]))? {
+            let nonsense = self.corpus.join([text].into_iter().chain(STRAY_OPERATORS).chain([text]));
+            if self.corpus.fits(&context, &nonsense)? {
                 continue;
             }
             let site = self.repeat(context, None)?;

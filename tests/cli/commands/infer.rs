@@ -2,7 +2,7 @@
 
 use std::process::{Command, Stdio};
 
-use super::{Bench, IS_SUM, Outcome, wait_until};
+use super::{Bench, IS_SUM, Outcome, eventually};
 
 const BY_GRAMMAR: &str = "infer --oracle sums.g4 --examples examples --out g.json --json";
 const BY_SCRIPT: &str = "infer --command 'sh oracle.sh' --examples examples --out g.json --json";
@@ -31,6 +31,7 @@ fn files_as_editors_save_them_give_the_same_grammar() {
     let bench = Bench::new();
     bench.run(BY_GRAMMAR).exits(0);
     let clean = bench.read("g.json");
+    std::fs::remove_file(bench.path("g.json")).unwrap();
     bench.write("examples/1", "n\r\n");
     bench.write("examples/2", "\u{FEFF}n+n");
     bench.write("examples/3", "\u{FEFF}n+n+n".encode_utf16().flat_map(u16::to_be_bytes).collect::<Vec<u8>>());
@@ -87,7 +88,7 @@ fn ctrl_c_ends_a_query_in_flight_without_caching_it() {
     bench.script(&after(25, "if mkdir once; then echo $$ >> pids; exec sleep 600; fi"));
     let mut command = bench.command(&format!("{BY_SCRIPT} --jobs 1 --query-timeout 10m --cache verdicts"));
     let runner = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
-    wait_until(|| !bench.read("pids").is_empty());
+    eventually("the oracle to start", || !bench.pids().is_empty());
     Command::new("sh").args(["-c", &format!("kill -INT {}", runner.id())]).status().unwrap();
     let summary = Outcome::from(runner.wait_with_output().unwrap()).exits(0).json();
     assert_eq!([&summary["status"], &summary["error"]], ["partial", "interrupted"]);

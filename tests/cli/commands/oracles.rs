@@ -2,7 +2,7 @@
 
 use std::process::Stdio;
 
-use super::{Bench, IS_SUM, Outcome, in_project, wait_until};
+use super::{Bench, IS_SUM, Outcome, eventually, in_project};
 
 const HANG: &str = "sleep 600 & echo $! >> pids; echo $$ >> pids; wait";
 
@@ -95,7 +95,7 @@ fn what_a_command_leaves_running_is_ended() {
     let bench = Bench::new();
     bench.script("trap '' TERM; sleep 600 & echo $! >> pids");
     bench.run("oracle --command 'sh oracle.sh' examples").exits(0);
-    assert_eq!(bench.read("pids").lines().count(), 3);
+    assert_eq!(bench.pids().lines().count(), 3);
     bench.assert_nothing_is_left();
 }
 
@@ -105,7 +105,7 @@ fn nothing_outlives_a_runner_that_is_killed() {
     bench.script(HANG);
     let mut command = bench.command("oracle --command 'sh oracle.sh' --query-timeout 10m examples/1");
     let mut runner = command.stdout(Stdio::null()).spawn().unwrap();
-    wait_until(|| bench.read("pids").lines().count() == 2);
+    eventually("the oracle to start", || bench.pids().lines().count() == 2);
     runner.kill().unwrap();
     runner.wait().unwrap();
     bench.assert_nothing_is_left();

@@ -1,15 +1,11 @@
 //! Files that the first release wrote. They are never written again: a change that breaks one of these tests
 //! breaks what users have stored.
 
-use super::{Bench, in_project};
+use super::Bench;
 
-/// A bench with a copy of the files, so that no command changes them.
 fn released() -> Bench {
-    let (bench, folder) = (Bench::new(), in_project("tests/fixtures/released-v1"));
-    for file in walkdir::WalkDir::new(&folder).into_iter().map(Result::unwrap).filter(|it| it.path().is_file()) {
-        let name = file.path().strip_prefix(&folder).unwrap().to_str().unwrap();
-        bench.write(name, std::fs::read(file.path()).unwrap());
-    }
+    let bench = Bench::new();
+    bench.copy_fixture("released-v1", "");
     bench
 }
 

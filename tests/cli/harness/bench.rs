@@ -1,12 +1,11 @@
 //! A folder with a tiny language, in which a test writes a spec and runs it.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 use std::process::{Child, Command, Stdio};
-use std::time::{Duration, Instant};
 
 use assert_cmd::assert::{Assert, OutputAssertExt};
-use tempfile::TempDir;
+
+use crate::support::{Scratch, eventually};
 
 pub type Row = BTreeMap<String, String>;
 
@@ -16,11 +15,19 @@ pub const WRITE_GRAMMAR: &str = r#"echo "grammar G; start: '1' EOF;" > {grammar}
 /// Shell that leaves a daemon in a session of its own, and notes its id and the shell's in `pids`.
 pub const START_DAEMON: &str = "(setsid sleep 100 & echo $! >> pids.new); echo $$ >> pids.new; mv pids.new pids";
 
-pub struct Bench(TempDir);
+pub struct Bench(Scratch);
+
+impl std::ops::Deref for Bench {
+    type Target = Scratch;
+
+    fn deref(&self) -> &Scratch {
+        &self.0
+    }
+}
 
 impl Bench {
     pub fn new(spec: &str) -> Self {
-        let bench = Bench(tempfile::Builder::new().prefix("bänch ").tempdir().unwrap());
+        let bench = Bench(Scratch::new());
         bench.write("Sums.g4", "grammar Sums; start: e EOF; e: e '+' t | t; t: DIGIT | '(' e ')'; DIGIT: [0-9];");
         bench.write("data/r0.jsonl", "\"1\"\n\"2+3\"\n\"(4)\"\n");
         bench.write("data/test.jsonl", "\"1\"\n\"1+1\"\n\"(1+2)+3\"\n\"((7))\"\n");
@@ -43,28 +50,9 @@ impl Bench {
         ))
     }
 
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        std::fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        std::fs::write(self.path(name), contents).unwrap();
-    }
-
-    pub fn read(&self, name: &str) -> String {
-        std::fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
-    }
-
-    pub fn edit(&self, name: &str, from: &str, to: &str) {
-        let text = self.read(name);
-        assert!(text.contains(from), "{name} has no {from}");
-        self.write(name, text.replace(from, to));
-    }
-
     pub fn runner(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_runner"));
-        command.args(arguments).current_dir(self.0.path()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command.args(arguments).current_dir(self.root()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command.env("TMPDIR", self.path("tmp"));
         command
     }
@@ -107,13 +95,4 @@ pub fn finish(runner: Child) -> Assert {
 pub fn signal(pid: u32, signal: i32) {
     // SAFETY: `kill` takes only integers.
     assert_eq!(unsafe { libc::kill(pid as i32, signal) }, 0);
-}
-
-#[track_caller]
-pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
-    let started = Instant::now();
-    while !holds() {
-        assert!(started.elapsed() < Duration::from_secs(60), "still waiting for {what}");
-        std::thread::sleep(Duration::from_millis(10));
-    }
 }

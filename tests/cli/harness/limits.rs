@@ -1,7 +1,8 @@
 //! Limits cover a run's whole process tree, and leave nothing of it behind.
 #![cfg(target_os = "linux")]
 
-use super::bench::{Bench, START_DAEMON, SUMS, WRITE_GRAMMAR, eventually, finish, signal};
+use super::bench::{Bench, START_DAEMON, SUMS, WRITE_GRAMMAR, finish, signal};
+use crate::support::eventually;
 
 #[test]
 fn failures_are_told_apart_and_the_rest_go_on() {

@@ -1,6 +1,5 @@
 //! What a result folder holds.
 
-use std::path::Path;
 use std::process::Command;
 
 use assert_cmd::assert::OutputAssertExt;
@@ -97,11 +96,7 @@ fn init_writes_a_spec_that_runs_and_overwrites_nothing() {
 #[test]
 fn a_folder_of_format_version_1_still_opens() {
     let bench = Bench::new("");
-    let fixture = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/results-v1");
-    for entry in walkdir::WalkDir::new(&fixture).into_iter().map(Result::unwrap).filter(|it| it.path().is_file()) {
-        let name = entry.path().strip_prefix(&fixture).unwrap().display();
-        bench.write(&format!("out/{name}"), std::fs::read(entry.path()).unwrap());
-    }
+    bench.copy_fixture("results-v1", "out");
     bench.runner(&["report", "out"]).assert().success();
     let page = bench.read("out/report.html");
     assert!(["sums", "crucio", "no such module"].iter().all(|text| page.contains(text)));

@@ -9,7 +9,7 @@ const HEADER: &str =
 const ROW: &str = "lua,R0,phrasal,1,0.9,1,0.95,2000,40,2.5,1";
 
 fn check_in(folder: &Folder, flags: &[&str]) -> Assert {
-    folder.runner("check").arg("--baseline").arg(folder.file("baseline.csv")).args(flags).assert()
+    folder.runner("check").arg("--baseline").arg(folder.path("baseline.csv")).args(flags).assert()
 }
 
 fn check_against(baseline: impl AsRef<[u8]>, runs: &[Value], flags: &[&str]) -> Assert {
@@ -37,8 +37,9 @@ fn an_updated_baseline_passes_with_no_tolerance() {
 
 #[test]
 fn each_figure_passes_at_its_tolerance_and_fails_past_it() {
-    let cases: [(&str, Value, Value); 5] = [
+    let cases: [(&str, Value, Value); 6] = [
         ("/evaluation/recall", 0.88.into(), 0.879.into()),
+        ("/evaluation/precision_swap", 0.98.into(), 0.979.into()),
         ("/evaluation/precision_swap", 0.98.into(), Value::Null),
         ("/evaluation/precision_sample", 0.93.into(), 0.929.into()),
         ("/evaluation/size", 44.into(), 45.into()),
@@ -67,9 +68,9 @@ fn failed_and_missing_runs_fail_and_never_become_the_baseline() {
     let with_failure = [run("lua", 1), failed(run("lua", 2), "memory", "over 4 GiB")];
     check(&with_failure, &[]).code(1).stdout(contains("status memory (over 4 GiB)"));
     let folder = Folder::new(&with_failure);
-    std::fs::remove_file(folder.file("runs/lua-R0-phrasal-2.json")).unwrap();
+    std::fs::remove_file(folder.path("runs/lua-R0-phrasal-2.json")).unwrap();
     check_in(&folder, &["--update"]).code(1).stdout(contains("lua-R0-phrasal-2: has not ended"));
-    assert!(!folder.file("baseline.csv").exists());
+    assert!(!folder.path("baseline.csv").exists());
 
     let more_rows = format!("{HEADER}\n{ROW}\n{}\n", ROW.replace("lua", "c"));
     check_against(more_rows, &[run("lua", 1)], &[]).code(1).stdout(contains("| c | R0 | phrasal | MISSING |"));
@@ -115,7 +116,7 @@ fn an_unusable_baseline_is_named_with_its_line() {
 #[test]
 fn history_grows_by_a_row_and_reaches_the_report() {
     let folder = Folder::new(&[run("lua", 1), with(run("c", 1), "/evaluation/recall", 0.7)]);
-    let history = folder.file("elsewhere/trend.csv");
+    let history = folder.path("elsewhere/trend.csv");
     let flags = ["--history", history.to_str().unwrap(), "--update"];
     check_in(&folder, &flags).success();
     folder.edit("elsewhere/trend.csv", ",", ";");

@@ -1,12 +1,11 @@
 //! Result folders with chosen figures, written as format version 1 stores them.
 
-use std::path::{Path, PathBuf};
-
 use assert_cmd::Command;
 use serde_json::{Value, json};
-use tempfile::TempDir;
 
-pub struct Folder(TempDir);
+use crate::support::Scratch;
+
+pub struct Folder(Scratch);
 
 /// A run of `phrasal` on R0 that went well. Tests change what they are about.
 pub fn run(grammar: &str, number: u32) -> Value {
@@ -35,10 +34,18 @@ pub fn failed(mut run: Value, status: &str, error: &str) -> Value {
     run
 }
 
+impl std::ops::Deref for Folder {
+    type Target = Scratch;
+
+    fn deref(&self) -> &Scratch {
+        &self.0
+    }
+}
+
 impl Folder {
     /// Every oracle is the built-in one of the language's name.
     pub fn new(runs: &[Value]) -> Self {
-        let folder = Folder(tempfile::tempdir().unwrap());
+        let folder = Folder(Scratch::new());
         let split = |name| json!({ "name": name, "examples": 4, "mean_length": 12.5, "hash": "h" });
         let mut names: Vec<&str> = runs.iter().map(|run| run["grammar"].as_str().unwrap()).collect();
         names.dedup();
@@ -60,31 +67,10 @@ impl Folder {
         folder
     }
 
-    pub fn path(&self) -> &Path {
-        self.0.path()
-    }
-
-    pub fn file(&self, name: &str) -> PathBuf {
-        self.path().join(name)
-    }
-
-    pub fn read(&self, name: &str) -> String {
-        std::fs::read_to_string(self.file(name)).unwrap()
-    }
-
-    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
-        std::fs::create_dir_all(self.file(name).parent().unwrap()).unwrap();
-        std::fs::write(self.file(name), contents).unwrap();
-    }
-
-    pub fn edit(&self, name: &str, from: &str, to: &str) {
-        self.write(name, self.read(name).replace(from, to));
-    }
-
     /// `runner SUBCOMMAND` on this folder.
     pub fn runner(&self, subcommand: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_runner"));
-        command.arg(subcommand).arg(self.path());
+        command.arg(subcommand).arg(self.root());
         command
     }
 }

@@ -30,7 +30,7 @@ fn the_page_stands_alone_and_plots_come_in_both_forms() {
     assert!(page.contains("0.800<small>±0.141</small>") && !page.contains("src=") && !page.contains("<link"));
     for plot in ["quality", "cost", "stability", "precision-recall", "phases", "coverage"] {
         assert!(page.contains(&folder.read(&format!("plots/{plot}.svg"))), "{plot}");
-        assert!(std::fs::read(folder.file(&format!("plots/{plot}.png"))).unwrap().starts_with(b"\x89PNG"), "{plot}");
+        assert!(std::fs::read(folder.path(&format!("plots/{plot}.png"))).unwrap().starts_with(b"\x89PNG"), "{plot}");
     }
 }
 
@@ -38,7 +38,7 @@ fn the_page_stands_alone_and_plots_come_in_both_forms() {
 fn failed_runs_stay_in_every_table_and_out_of_every_mean() {
     let slow = with(failed(run("lua", 2), "timeout", "over 10m"), "/cost/runtime_s", 600.0);
     let folder = Folder::new(&[run("lua", 1), slow, run("lua", 3), failed(run("c", 1), "error", "no luck")]);
-    std::fs::remove_file(folder.file("runs/lua-R0-phrasal-3.json")).unwrap();
+    std::fs::remove_file(folder.path("runs/lua-R0-phrasal-3.json")).unwrap();
     folder.runner("report").assert().success();
     for table in ["headline", "table3-quality", "table5-resources", "table6-size"] {
         for form in ["csv", "md", "tex"] {
@@ -54,8 +54,8 @@ fn failed_runs_stay_in_every_table_and_out_of_every_mean() {
 fn a_report_with_nothing_to_plot_removes_the_old_plots() {
     let folder = reported(&[run("lua", 1)]);
     let broken = Folder::new(&[failed(run("lua", 1), "error", "no luck")]);
-    broken.runner("report").arg("--out").arg(folder.path()).assert().success();
-    assert_eq!(folder.file("plots").read_dir().unwrap().count(), 0);
+    broken.runner("report").arg("--out").arg(folder.root()).assert().success();
+    assert_eq!(folder.path("plots").read_dir().unwrap().count(), 0);
     Folder::new(&[]).runner("report").assert().success();
 }
 
@@ -88,8 +88,8 @@ fn folders_are_joined_only_where_their_data_is_the_same() {
         folder
     });
     other_data.edit("manifest.json", r#""hash":"h""#, r#""hash":"different""#);
-    let folders = [first.path(), again.path(), other_data.path()];
-    first.runner("report").args(folders).arg("--out").arg(first.file("all")).assert().success();
+    let folders = [first.root(), again.root(), other_data.root()];
+    first.runner("report").args(folders).arg("--out").arg(first.path("all")).assert().success();
     let csv = first.read("all/tables/headline.csv");
     let keys: Vec<&str> = csv.lines().skip(1).map(|line| line.split(",measured").next().unwrap()).collect();
     assert_eq!(keys, ["mine,R0,phrasal", "mine,R0,phrasal (again)", "mine (other),R0,phrasal"]);
@@ -102,7 +102,7 @@ fn learners_are_compared_only_given_enough_runs() {
         let rival = (1..=count).map(|number| with(run("mine", number), "/cost/queries", 10 + number));
         own.chain(rival.map(|run| with(run, "/learner", "crucio"))).collect()
     };
-    assert!(!reported(&runs(3)).file("tables/comparison-by-set.csv").exists());
+    assert!(!reported(&runs(3)).path("tables/comparison-by-set.csv").exists());
     let folder = reported(&runs(4));
     assert!(
         folder.read("tables/comparison-by-set.csv").contains("mine,R0,phrasal,crucio,queries,2.5,12.5,-1,0.030383,0")
@@ -113,7 +113,7 @@ fn learners_are_compared_only_given_enough_runs() {
 #[test]
 fn a_folder_without_results_is_unusable() {
     let folder = Folder::new(&[]);
-    std::fs::remove_file(folder.file("manifest.json")).unwrap();
+    std::fs::remove_file(folder.path("manifest.json")).unwrap();
     folder.runner("report").assert().code(2).stderr(contains("runner run"));
 }
 
@@ -123,10 +123,10 @@ fn a_real_run_ends_with_its_summary_and_report() {
     let folder = Folder::new(&[]);
     let mut command = assert_cmd::Command::new(env!("CARGO_BIN_EXE_runner"));
     command.args("run experiments/simple.toml --grammar curl --split R0 --learner crucio --runs 2 --out".split(' '));
-    command.arg(folder.file("out")).assert().success().stdout(contains("±"));
+    command.arg(folder.path("out")).assert().success().stdout(contains("±"));
 
     let column = |file: &str, name: &str| -> Vec<f64> {
-        let rows = csv::Reader::from_path(folder.file(file)).unwrap().into_deserialize();
+        let rows = csv::Reader::from_path(folder.path(file)).unwrap().into_deserialize();
         rows.map(|row: csv::Result<std::collections::HashMap<String, String>>| row.unwrap()[name].parse().unwrap())
             .collect()
     };

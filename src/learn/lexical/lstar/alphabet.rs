@@ -4,7 +4,7 @@
 use std::sync::LazyLock;
 
 use crate::grammar::automaton::intervals;
-use crate::learn::lexical::shapes::LETTER_RANGES;
+use crate::learn::lexical::shapes::{LETTER_RANGES, flip_case};
 
 pub(super) type Symbol = u8;
 /// A bit for each symbol.
@@ -70,9 +70,7 @@ pub(super) fn block(symbol: Symbol) -> Block {
 }
 
 pub(super) fn other_case(letter: Symbol) -> Option<Symbol> {
-    let c = character(letter);
-    symbol(if c.is_ascii_lowercase() { c.to_ascii_uppercase() } else { c.to_ascii_lowercase() })
-        .filter(|&other| other != letter)
+    symbol(flip_case(character(letter))).filter(|&other| other != letter)
 }
 
 /// `None` if `text` holds a control character.

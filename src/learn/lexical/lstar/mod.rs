@@ -17,8 +17,8 @@ use rand_pcg::Pcg64;
 use rustc_hash::FxHashSet;
 
 use super::membership::Membership;
-use super::search::AT_ONCE;
 use crate::grammar::automaton::Automaton;
+use crate::learn::AT_ONCE;
 use crate::oracle::teacher::Stop;
 pub(super) use alphabet::Block;
 use alphabet::{Symbol, decode, encode};

@@ -6,8 +6,9 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use crate::learn::AT_ONCE;
 use crate::learn::lexical::scanner::{Form, Layout, Part, Scanner, Segment};
-use crate::learn::lexical::search::{AT_ONCE, all, culprit, is_few, partition, spread};
+use crate::learn::lexical::search::{all, culprit, is_few, partition, spread};
 use crate::learn::lexical::shapes::BRACKETS;
 use crate::oracle::teacher::{Stop, Teacher};
 

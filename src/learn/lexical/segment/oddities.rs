@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::learn::lexical::scanner::{Layout, Part, Scanner, Segment};
 use crate::learn::lexical::search::{culprit, first, is_few, partition};
-use crate::learn::lexical::shapes::BRACKETS;
+use crate::learn::lexical::shapes::{BRACKETS, STRAY_OPERATORS};
 use crate::oracle::teacher::{Stop, Teacher};
 
 /// An example that needs more stretches than this is taken whole.
@@ -23,8 +23,6 @@ const MAX_LENGTH: usize = 5_000;
 const MAX_TOTAL_LENGTH: usize = 50_000;
 const ENDS_FOR_A_START: usize = 24;
 const TRIED_AS_LITERALS: usize = 100;
-/// No place for a literal takes this, unless it takes anything.
-const NO_LITERAL: &str = "= , =";
 
 /// The stretches that make the odd examples readable. There are none if many examples are odd,
 /// for then it is the language that is.
@@ -149,7 +147,7 @@ impl Mender<'_> {
         let candidates = self.candidates(scanner, text)?;
         let is_literal = |range: &&Range<usize>| {
             let takes = |other| self.reader.accepts(&[&text[..range.start], other, &text[range.end..]]);
-            Ok(takes(self.literal)? && !takes(NO_LITERAL)? && self.is_harmless(&text[(*range).clone()]))
+            Ok(takes(self.literal)? && !takes(&STRAY_OPERATORS.join(" "))? && self.is_harmless(&text[(*range).clone()]))
         };
         if let Some(range) = first(candidates.iter().take(TRIED_AS_LITERALS), is_literal)? {
             return Ok(Some(range.clone()));
