@@ -22,8 +22,8 @@ pub(super) enum Rank {
     Swap,
     /// It is cut from a training program.
     Real,
-    /// Above every entry.
-    Nothing,
+    /// It is a whole training program that repair has lost more than once.
+    Vital,
 }
 
 pub(super) struct Entry {
@@ -90,7 +90,7 @@ impl<'a> Corpus<'a> {
     pub fn apply(&mut self, update: Update) {
         for (index, nodes, is_whole) in update.entries {
             // Until the round ends, the rest of a real derivation goes on protecting what it uses.
-            let is_real = self.entries[index].rank == Rank::Real;
+            let is_real = self.entries[index].rank >= Rank::Real;
             self.entries[index].nodes = if is_whole || is_real { nodes } else { Vec::new() };
             self.lost.extend((is_real && !is_whole).then_some(index));
             self.note_uses(index);

@@ -62,7 +62,16 @@ impl Workshop<'_, '_> {
                 return self.confine(link);
             }
         }
-        self.separate(fault).map(|()| true)
+        if self.separate(fault)? {
+            return Ok(true);
+        }
+        // A training program needs the top rule there, so a link goes even if that costs swaps.
+        for link in &links {
+            if self.adopt(self.barring(&[link.edge()]), Rank::Real)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
     }
 
     fn remove_grouping(&mut self, link: &Link, side: Side, forced: &mut Forced) -> Result<bool, Stop> {
@@ -74,7 +83,7 @@ impl Workshop<'_, '_> {
         let shape = |rule: RuleId| model[rule].parts.iter().map(|part| part.anchor()).collect();
         let is_decisive = evidence.len() >= DECISIVE_EVIDENCE && link.child.is_instance();
         let is_first = is_decisive && forced.insert((shape(link.owner), side, shape(link.child.rule)));
-        let protected = if is_first { Rank::Nothing } else { Rank::Swap };
+        let protected = if is_first { Rank::Vital } else { Rank::Swap };
         Ok(self.remove_link(link, context)? || (is_decisive && self.adopt(self.barring(&[link.edge()]), protected)?))
     }
 

@@ -2,17 +2,22 @@
 
 use rand::Rng;
 use rand::seq::{IndexedRandom, IteratorRandom};
+use rayon::prelude::*;
 
 use super::corpus::{Entry, Rank};
 use super::shrink::Counterexample;
 use super::term::Term;
 use super::workshop::Workshop;
+use crate::grammar::TokenId;
 use crate::grammar::sampler::{Deriver, Speller};
-use crate::grammar::{Rules, TokenId};
+use crate::grammar::simplify::simplify;
 use crate::learn::judge::Judge;
 use crate::learn::slots::{Model, ROOT, SlotId};
+use crate::oracle::teacher::Stop;
 
 const MAX_GRAFT_LENGTH: usize = 150;
+const SPELLINGS: usize = 4;
+const PROGRAMS_FOR_AN_ESTIMATE: usize = 300;
 
 /// Derivations `depth` rules deep, each in the witness of a random slot.
 pub(super) fn nested(model: &Model, depth: usize, count: usize, rng: &mut impl Rng) -> Vec<Counterexample> {
@@ -49,18 +54,43 @@ pub(super) fn grafts(workshop: &Workshop, count: usize, rng: &mut impl Rng) -> V
 }
 
 /// Whole programs, drawn as a fuzzer will draw them. One query tests a hundred memberships.
-pub(super) fn programs(rules: &Rules, count: usize, rng: &mut impl Rng) -> Vec<Counterexample> {
-    let deriver = Deriver::new(rules);
+pub(super) fn programs(model: &Model, count: usize, rng: &mut impl Rng) -> Vec<Counterexample> {
+    let rules = simplify(&model.to_rules());
+    let deriver = Deriver::new(&rules);
     (0..count).filter_map(|_| Some(Counterexample { slot: ROOT, phrase: deriver.derive(rng)?.1 })).collect()
 }
 
-/// A judge for whom a random member stands for each class of keywords or operators.
-pub(super) fn respelled<'a>(judge: &Judge<'a>, rng: &mut impl Rng) -> Judge<'a> {
+/// Judges for whom random members stand for the classes, since a class is only pure where the examples show it.
+pub(super) fn respelled<'a>(judge: &Judge<'a>, rng: &mut impl Rng) -> Vec<Judge<'a>> {
     let lexicon = judge.lexicon;
     let speller = Speller::new(&lexicon.grammar);
-    let word = |(representative, token): (&String, u32)| {
-        let other = (!lexicon.atoms.contains(&TokenId(token))).then(|| speller.spell(&[TokenId(token)], rng));
+    let mut word = |(representative, token): (&String, u32)| {
+        // A random name may be a keyword somewhere, which is no fault of the rules.
+        let is_name = lexicon.atoms.first() == Some(&TokenId(token));
+        let other = (!is_name).then(|| speller.spell(&[TokenId(token)], rng));
         other.flatten().unwrap_or_else(|| representative.clone())
     };
-    judge.respelled(lexicon.representatives.iter().zip(0..).map(word).collect())
+    (0..SPELLINGS).map(|_| judge.respelled(lexicon.representatives.iter().zip(0..).map(&mut word).collect())).collect()
+}
+
+/// Those of `cases` that are refuted, each with its judge. The `judges` take turns.
+pub(super) fn refuted<'j, 'a>(
+    model: &Model,
+    cases: Vec<Counterexample>,
+    judges: &'j [Judge<'a>],
+) -> Result<Vec<(Counterexample, &'j Judge<'a>)>, Stop> {
+    let refuted = |(index, case): (usize, Counterexample)| {
+        let judge = &judges[index % judges.len()];
+        judge.refutes(&case.sentence(model)).map(|is_refuted| is_refuted.then_some((case, judge))).transpose()
+    };
+    cases.into_par_iter().enumerate().filter_map(refuted).collect()
+}
+
+/// The share of the model's whole programs that the oracle rejects.
+pub(super) fn invalid_share(model: &Model, judge: &Judge, rng: &mut impl Rng) -> Result<f64, Stop> {
+    let mut cases = programs(model, PROGRAMS_FOR_AN_ESTIMATE, rng);
+    cases.sort();
+    cases.dedup();
+    let asked = cases.len().max(1);
+    Ok(refuted(model, cases, &respelled(judge, rng))?.len() as f64 / asked as f64)
 }

@@ -1,5 +1,6 @@
 //! What a draft does to the corpus. Only the surroundings of a step that it forbids are parsed again.
 
+use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Edge;
@@ -82,7 +83,7 @@ pub(super) fn lacking<'c>(
     draft: &SlotParser,
     skipped: &FxHashSet<Step>,
 ) -> Result<Vec<(Step, Phrase<'c>)>, Stop> {
-    let mut reparser = Reparser::new(corpus, before, draft);
+    let reparser = Reparser::new(corpus, before, draft);
     let mut broken = Vec::new();
     for (index, entry) in corpus.affected(before, draft.model()).filter(|(_, entry)| entry.rank >= Rank::Swap) {
         let is_wanted = |&(at, node): &(usize, &Node)| {
@@ -91,19 +92,30 @@ pub(super) fn lacking<'c>(
         broken.extend(entry.nodes.iter().enumerate().filter(is_wanted).map(|(at, _)| ((index, at), entry)));
     }
     broken.sort_by_key(|&((_, at), entry)| entry.nodes[at].span.len());
-    let mut counts: FxHashMap<Edge, usize> = FxHashMap::default();
-    let mut lacking = Vec::new();
-    for (step @ (_, at), entry) in broken {
-        let count = counts.entry((entry.nodes[at].slot, entry.nodes[at].rule)).or_default();
-        if *count < LACKING_PER_EDGE
-            && reparser.other_derivation(entry, &entry.nodes, at).is_none()
-            && corpus.judge.accepts(&entry.tokens)?
-        {
-            *count += 1;
-            lacking.push((step, Phrase { sentence: &entry.tokens, nodes: &entry.nodes[at..] }));
-        }
+    let mut by_edge: FxHashMap<Edge, Vec<usize>> = FxHashMap::default();
+    for (order, &((_, at), entry)) in broken.iter().enumerate() {
+        by_edge.entry((entry.nodes[at].slot, entry.nodes[at].rule)).or_default().push(order);
     }
-    Ok(lacking)
+    let first_lacking = |orders: Vec<usize>| {
+        let (mut reparser, mut lacking) = (Reparser::new(corpus, before, draft), Vec::new());
+        for order in orders {
+            let ((_, at), entry) = broken[order];
+            if lacking.len() < LACKING_PER_EDGE
+                && reparser.other_derivation(entry, &entry.nodes, at).is_none()
+                && corpus.judge.accepts(&entry.tokens)?
+            {
+                lacking.push(order);
+            }
+        }
+        Ok(lacking)
+    };
+    let groups: Vec<Vec<usize>> = by_edge.into_values().collect();
+    let mut orders = groups.into_par_iter().map(first_lacking).collect::<Result<Vec<_>, Stop>>()?.concat();
+    orders.sort_unstable();
+    let phrase = |(step @ (_, at), entry): (Step, &'c Entry)| {
+        (step, Phrase { sentence: &entry.tokens, nodes: &entry.nodes[at..] })
+    };
+    Ok(orders.into_iter().map(|order| phrase(broken[order])).collect())
 }
 
 /// The node at `index` and ever larger ancestors of it, each about twice as long as the last.

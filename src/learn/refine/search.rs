@@ -7,10 +7,9 @@ use rand_pcg::Pcg64;
 use super::corpus::Rank;
 use super::fix::Forced;
 use super::hunt;
-use super::shrink::{Counterexample, Shrinker};
+use super::shrink::{Counterexample, shrink};
 use super::term::Term;
 use super::workshop::Workshop;
-use crate::grammar::simplify::simplify;
 use crate::learn::Sentence;
 use crate::learn::judge::Judge;
 use crate::learn::slots::ROOT;
@@ -75,6 +74,10 @@ impl Search {
         self.depth > MAX_NESTED_DEPTH
     }
 
+    pub fn is_dear(&self, judge: &Judge) -> bool {
+        judge.teacher.queries() > self.patience
+    }
+
     pub fn may_go_on(&self, judge: &Judge) -> bool {
         self.rounds < MAX_ROUNDS && judge.teacher.queries() < self.query_limit
     }
@@ -108,19 +111,17 @@ impl Search {
                 .filter(|sentence| sentence.len() <= MAX_KEPT_LENGTH);
             workshop.corpus.add(short.collect(), Rank::Real, &workshop.parser);
         }
-        // Deep rounds use other spellings, since classes are only pure where the examples show them.
         let plain = workshop.matrix.judge;
-        let respelled = if self.is_deep() { hunt::respelled(plain, &mut self.rng) } else { plain.clone() };
-        let refuted = respelled.refuted_among(cases, |case| case.sentence(workshop.model()))?;
+        let judges = if self.is_deep() { hunt::respelled(plain, &mut self.rng) } else { vec![plain.clone()] };
+        let refuted = hunt::refuted(workshop.model(), cases, &judges)?;
         let mut tally = Tally { asked, refuted: refuted.len(), fixed: 0 };
-        let is_dear = workshop.judge.teacher.queries() > self.patience;
-        if is_dear && self.is_deep() && (refuted.len() as f64) < GOOD_ENOUGH_BELOW * asked as f64 {
+        if self.is_dear(plain) && self.is_deep() && (refuted.len() as f64) < GOOD_ENOUGH_BELOW * asked as f64 {
             return Ok(tally);
         }
-        for case in refuted {
+        for (case, respelled) in refuted {
             if workshop.parser.slot_derives(case.slot, &case.phrase) {
                 workshop.judge =
-                    if plain.refutes(&case.sentence(workshop.model()))? { plain } else { &respelled }.clone();
+                    if plain.refutes(&case.sentence(workshop.model()))? { plain } else { respelled }.clone();
                 tally.fixed += usize::from(self.eliminate(workshop, case)?);
             }
         }
@@ -135,7 +136,7 @@ impl Search {
         let mut cases = hunt::grafts(workshop, count / 2, &mut self.rng);
         cases.extend(hunt::nested(model, self.depth.min(MAX_NESTED_DEPTH), count / 2, &mut self.rng));
         if self.is_deep() {
-            cases.extend(hunt::programs(&simplify(&model.to_rules()), count, &mut self.rng));
+            cases.extend(hunt::programs(model, count, &mut self.rng));
         }
         cases.sort_by(|a, b| (a.phrase.len(), a).cmp(&(b.phrase.len(), b)));
         cases.dedup();
@@ -154,7 +155,7 @@ impl Search {
                 continue;
             };
             let model = workshop.model();
-            let fault = Shrinker { model, judge: &workshop.judge }.shrink(case.slot, term)?;
+            let fault = shrink(&workshop.parser, &workshop.judge, case.slot, term)?;
             let shrunk = Counterexample { slot: fault.slot, phrase: fault.term.tokens(model) };
             let sentence = shrunk.sentence(model);
             let mut meetings = 0;

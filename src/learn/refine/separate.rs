@@ -17,8 +17,8 @@ use crate::oracle::teacher::Stop;
 const MAX_PASSES: usize = 4;
 
 impl Workshop<'_, '_> {
-    /// Takes the fault's rule out of every slot that rejects the fault.
-    pub fn separate(&mut self, fault: &Fault) -> Result<(), Stop> {
+    /// Takes the fault's rule out of every slot that rejects the fault. Returns whether any could spare it.
+    pub fn separate(&mut self, fault: &Fault) -> Result<bool, Stop> {
         let (model, rule) = (self.model(), fault.term.rule);
         let (hosts, phrase) = (model.hosts(rule), fault.term.tokens(model));
         let rejecting = self.judge.refuted_among(hosts, |&host| model[host].witness.fill(&phrase))?;
@@ -26,11 +26,7 @@ impl Workshop<'_, '_> {
         if self.variants().refuted_doubt((fault.slot, rule))?.is_none() {
             self.note_doubts(&fault.term);
         }
-        self.withdraw(
-            rejecting.into_iter().map(|host| (host, rule)).collect(),
-            is_clash.then_some(fault),
-            Rank::Nothing,
-        )
+        self.withdraw(rejecting.into_iter().map(|host| (host, rule)).collect(), is_clash.then_some(fault), Rank::Vital)
     }
 
     /// Asks about the doubts of each membership that is new since `before`, and takes out those that fail.
@@ -43,7 +39,7 @@ impl Workshop<'_, '_> {
         let doubted = |edge: Edge| variants.refuted_doubt(edge).map(|doubt| doubt.map(|_| edge)).transpose();
         let doubted = new.into_par_iter().filter_map(doubted).collect::<Result<_, Stop>>()?;
         self.parser = variants.parser;
-        self.withdraw(doubted, None, protected)
+        self.withdraw(doubted, None, protected).map(drop)
     }
 
     /// The parts of a fault are doubts too, so that a new variant does not take them in again.
@@ -61,7 +57,8 @@ impl Workshop<'_, '_> {
     }
 
     /// Takes out those of `edges` that nothing `protected` needs once their slots have other variants.
-    fn withdraw(&mut self, mut edges: Vec<Edge>, clash: Option<&Fault>, protected: Rank) -> Result<(), Stop> {
+    /// Returns whether there were any.
+    fn withdraw(&mut self, mut edges: Vec<Edge>, clash: Option<&Fault>, protected: Rank) -> Result<bool, Stop> {
         while !edges.is_empty() {
             let mut variants = self.variants();
             variants.withdraw(&edges)?;
@@ -71,11 +68,11 @@ impl Workshop<'_, '_> {
             let update = self.reparser(&draft).update(protected, true)?;
             let needed = self.commit(draft, update);
             if needed.is_empty() {
-                break;
+                return Ok(true);
             }
             edges.retain(|edge| !needed.contains(edge));
         }
-        Ok(())
+        Ok(false)
     }
 
     fn admit_lacking(&self, variants: &mut Variants) -> Result<(), Stop> {

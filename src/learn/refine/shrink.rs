@@ -3,7 +3,7 @@
 use super::term::Term;
 use crate::learn::Sentence;
 use crate::learn::judge::Judge;
-use crate::learn::slots::{Context, Model, RuleId, SlotId};
+use crate::learn::slots::{Context, Model, RuleId, SlotId, SlotParser};
 use crate::oracle::teacher::Stop;
 
 const PLAIN_TRIALS: usize = 3;
@@ -29,14 +29,26 @@ pub(super) struct Fault {
     pub term: Term,
 }
 
-pub(super) struct Shrinker<'a> {
-    pub model: &'a Model,
-    pub judge: &'a Judge<'a>,
+/// `term` must be rejected in the witness of `slot`.
+pub(super) fn shrink(parser: &SlotParser, judge: &Judge, slot: SlotId, term: Term) -> Result<Fault, Stop> {
+    let model = parser.model();
+    let fault = Shrinker { model, judge, within: None }.shrink(slot, term.clone())?;
+    if parser.slot_derives(fault.slot, &fault.term.tokens(model)) {
+        return Ok(fault);
+    }
+    // It used a filler that its slot has since lost. No change can remove such a fault, and it hides the true one.
+    Shrinker { model, judge, within: Some(parser) }.shrink(slot, term)
+}
+
+struct Shrinker<'a> {
+    model: &'a Model,
+    judge: &'a Judge<'a>,
+    /// Keeps every step to what this derives, which is slow and seldom needed.
+    within: Option<&'a SlotParser>,
 }
 
 impl Shrinker<'_> {
-    /// `term` must be rejected in the witness of `slot`.
-    pub fn shrink(&self, mut slot: SlotId, mut term: Term) -> Result<Fault, Stop> {
+    fn shrink(&self, mut slot: SlotId, mut term: Term) -> Result<Fault, Stop> {
         loop {
             while let Some(inner) = self.rejected_child(&term)? {
                 (slot, term) = inner;
@@ -64,7 +76,11 @@ impl Shrinker<'_> {
 
     /// Simplifies `term`, which stands in `slot`, for as long as `context` rejects it.
     fn simplify(&self, slot: SlotId, context: &Context, term: &mut Term) -> Result<(), Stop> {
-        let fails = |term: &Term| self.judge.refutes(&context.fill(&term.tokens(self.model)));
+        let fails = |term: &Term| -> Result<bool, Stop> {
+            let tokens = term.tokens(self.model);
+            Ok(self.judge.refutes(&context.fill(&tokens))?
+                && self.within.is_none_or(|parser| parser.slot_derives(slot, &tokens)))
+        };
         'hoisting: while !term.is_instance() {
             let liftable =
                 term.changed(self.model).map(|(.., child)| child).filter(|child| self.model[slot].has(child.rule));
