@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::Sentence;
 use super::lexicon::Lexicon;
+use super::{AT_ONCE, Sentence};
 use crate::grammar::TokenId;
 use crate::oracle::teacher::{Stop, Teacher};
 
@@ -40,6 +40,29 @@ impl<'a> Judge<'a> {
             return Ok(true);
         }
         self.lexicon.render(&self.words, tokens).map_or(Ok(false), |text| self.teacher.accepts(&text))
+    }
+
+    /// The answer, if it costs no query. Not for parallel work, where what is known depends on timing.
+    pub fn known(&self, tokens: &[TokenId]) -> Option<bool> {
+        if self.examples.contains(tokens) {
+            return Some(true);
+        }
+        self.lexicon.render(&self.words, tokens).map_or(Some(false), |text| self.teacher.known(&text))
+    }
+
+    /// The first of `cases` whose `sentence` is refuted. Each query has the next one for company, to keep two cores busy.
+    pub fn first_refuted<T>(&self, cases: Vec<T>, sentence: impl Fn(&T) -> Sentence) -> Result<Option<T>, Stop> {
+        let sentences: Vec<Sentence> = cases.iter().map(sentence).collect();
+        for (index, case) in cases.into_iter().enumerate() {
+            if self.known(&sentences[index]).is_none() {
+                let unknown = sentences[index..].iter().filter(|sentence| self.known(sentence).is_none());
+                self.accepts_each(&unknown.take(AT_ONCE).cloned().collect::<Vec<_>>())?;
+            }
+            if self.refutes(&sentences[index])? {
+                return Ok(Some(case));
+            }
+        }
+        Ok(None)
     }
 
     /// Asks about every sentence, spread over the cores.

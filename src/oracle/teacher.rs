@@ -144,6 +144,12 @@ impl<'a> Teacher<'a> {
         inputs.par_iter().map(|input| self.accepts(input.as_ref())).collect()
     }
 
+    /// The answer, if it is in the cache. While other threads ask, that depends on timing.
+    pub fn known(&self, input: &str) -> Option<bool> {
+        let key = key(input);
+        self.lock().answers.get(&key).copied().flatten()
+    }
+
     /// Lets long work that asks nothing notice the deadline and Ctrl-C.
     pub fn check_clock(&self) -> Result<(), Stop> {
         if self.budget.interrupt.load(Ordering::Relaxed) {

@@ -38,6 +38,8 @@ struct Goal<'a> {
     focus: &'a Focus<'a>,
     /// Whether the focus is the first place where parsing fails, so that it depends only on what precedes it.
     focus_is_failure: bool,
+    /// Whether `wanted` is known to say no. Such a child would leave the other of its batch to be asked alone.
+    is_hopeless: &'a (dyn Fn(&[TokenId]) -> bool + Sync),
     wanted: &'a (dyn Fn(&[TokenId]) -> Result<bool, Stop> + Sync),
 }
 
@@ -54,7 +56,8 @@ impl Forest {
         root: &[TokenId],
         wanted: &(dyn Fn(&[TokenId]) -> Result<bool, Stop> + Sync),
     ) -> Result<Vec<Sentence>, Stop> {
-        self.search(root, &Goal { focus: &|tokens| Ok(Some(tokens.len() / 2)), focus_is_failure: false, wanted })
+        let focus = &|tokens: &[TokenId]| Ok(Some(tokens.len() / 2));
+        self.search(root, &Goal { focus, focus_is_failure: false, is_hopeless: &|_| false, wanted })
     }
 
     /// The path from `root`, which `parser` rejects, down to a small valid sentence that it also rejects.
@@ -71,7 +74,9 @@ impl Forest {
                 Failure::GaveUp => tokens.len(),
             }))
         };
-        self.search(root, &Goal { focus: &focus, focus_is_failure: true, wanted: &|tokens| judge.accepts(tokens) })
+        let is_hopeless = &|tokens: &[TokenId]| judge.known(tokens) == Some(false);
+        let wanted = &|tokens: &[TokenId]| judge.accepts(tokens);
+        self.search(root, &Goal { focus: &focus, focus_is_failure: true, is_hopeless, wanted })
     }
 
     fn search(&self, root: &[TokenId], goal: &Goal) -> Result<Vec<Sentence>, Stop> {
@@ -116,7 +121,11 @@ impl Forest {
             let plausible = blind
                 || self.empties_a_pair(tokens, edit)
                 || edit.seams().iter().all(|&seam| self.is_familiar(&child, seam, run));
-            if plausible && !batch.contains(&child) && keeps_focus(goal, edit, focus, &child)? {
+            if plausible
+                && !batch.contains(&child)
+                && keeps_focus(goal, edit, focus, &child)?
+                && !(goal.is_hopeless)(&child)
+            {
                 batch.push(child);
             }
             if batch.len() == AT_ONCE

@@ -76,23 +76,24 @@ pub(super) fn evidence_against(
     let controls: Vec<_> = atoms.chain([&model[slot].filler]).collect();
     let mut places = places.to_vec();
     places.sort_by_key(|&host| (model[host].is_copy, model[host].has(child.rule)));
-    let (mut evidence, mut asked) = (Vec::new(), 0);
-    'places: for host in places.into_iter().take(MAX_PLACES) {
+    places.truncate(MAX_PLACES);
+    let verdict = |&host: &SlotId| {
         let context = Term::instance(model, owner).context_of(model, &model[host].witness, index);
         for phrase in &controls {
             if judge.refutes(&context.fill(phrase))? {
-                continue 'places;
+                return Ok(None);
             }
         }
-        if judge.refutes(&context.fill(&tokens))? {
-            evidence.push(context);
-        }
-        asked += 1;
-        if asked == count {
-            break;
-        }
+        Ok(Some((judge.refutes(&context.fill(&tokens))?, context)))
+    };
+    let (mut verdicts, mut rest) = (Vec::new(), &places[..]);
+    while verdicts.len() < count && !rest.is_empty() {
+        let batch;
+        (batch, rest) = rest.split_at(rest.len().min(count - verdicts.len()));
+        verdicts
+            .extend(batch.par_iter().filter_map(|host| verdict(host).transpose()).collect::<Result<Vec<_>, Stop>>()?);
     }
-    Ok(evidence)
+    Ok(verdicts.into_iter().filter_map(|(is_refuted, context)| is_refuted.then_some(context)).collect())
 }
 
 /// Whether `member` beside the other half of `□ □` only repeats a rule, as `□ ,` does `□ , □`.

@@ -66,52 +66,44 @@ impl Shrinker<'_> {
         let mut children: Vec<_> =
             term.changed(self.model).map(|(_, slot, child)| (child.tokens(self.model), slot, child)).collect();
         children.sort_by_key(|(tokens, ..)| std::cmp::Reverse(tokens.len()));
-        for (tokens, slot, child) in children {
-            if self.judge.refutes(&self.model[slot].witness.fill(&tokens))? {
-                return Ok(Some((slot, child.clone())));
-            }
-        }
-        Ok(None)
+        let rejected =
+            self.judge.first_refuted(children, |(tokens, slot, _)| self.model[*slot].witness.fill(tokens))?;
+        Ok(rejected.map(|(_, slot, child)| (slot, child.clone())))
     }
 
     /// Simplifies `term`, which stands in `slot`, for as long as `context` rejects it.
     fn simplify(&self, slot: SlotId, context: &Context, term: &mut Term) -> Result<(), Stop> {
-        let fails = |term: &Term| -> Result<bool, Stop> {
-            let tokens = term.tokens(self.model);
-            Ok(self.judge.refutes(&context.fill(&tokens))?
-                && self.within.is_none_or(|parser| parser.slot_derives(slot, &tokens)))
+        let first_failing = |mut trials: Vec<Term>| {
+            trials
+                .retain(|trial| self.within.is_none_or(|parser| parser.slot_derives(slot, &trial.tokens(self.model))));
+            self.judge.first_refuted(trials, |trial| context.fill(&trial.tokens(self.model)))
         };
-        'hoisting: while !term.is_instance() {
+        let with_child = |term: &Term, index: usize, child: Option<Term>| {
+            let mut trial = term.clone();
+            trial.children[index] = child;
+            trial
+        };
+        while !term.is_instance() {
             let liftable =
                 term.changed(self.model).map(|(.., child)| child).filter(|child| self.model[slot].has(child.rule));
-            for simpler in
-                std::iter::once(Term::instance(self.model, term.rule)).chain(liftable.cloned()).collect::<Vec<_>>()
-            {
-                if fails(&simpler)? {
-                    *term = simpler;
-                    continue 'hoisting;
-                }
-            }
-            break;
+            let simpler = std::iter::once(Term::instance(self.model, term.rule)).chain(liftable.cloned());
+            let Some(simpler) = first_failing(simpler.collect())? else { break };
+            *term = simpler;
         }
         for index in 0..term.children.len() {
-            let child = term.children[index].take();
-            if child.is_some() && !fails(term)? {
-                term.children[index] = child;
+            if term.children[index].is_some()
+                && let Some(simpler) = first_failing(vec![with_child(term, index, None)])?
+            {
+                *term = simpler;
             }
         }
         for (index, inner) in self.model[term.rule].slots().enumerate() {
-            if term.children[index]
-                .as_ref()
-                .is_some_and(|child| !child.is_instance() || !self.model[child.rule].is_closed())
-            {
-                let mut trial = term.clone();
-                for plain in plain_members(self.model, self.judge, inner) {
-                    trial.children[index] = Some(Term::instance(self.model, plain));
-                    if fails(&trial)? {
-                        *term = trial;
-                        break;
-                    }
+            let is_plain = |child: &Term| child.is_instance() && self.model[child.rule].is_closed();
+            if !term.children[index].as_ref().is_none_or(is_plain) {
+                let plain = plain_members(self.model, self.judge, inner).into_iter();
+                let trials = plain.map(|rule| with_child(term, index, Some(Term::instance(self.model, rule))));
+                if let Some(simpler) = first_failing(trials.collect())? {
+                    *term = simpler;
                 }
             }
             let inner_context = term.context_of(self.model, context, index);

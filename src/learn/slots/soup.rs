@@ -34,11 +34,7 @@ impl Soups {
 
     pub fn is_soup(&self, matrix: &Matrix, context: &Context) -> Result<bool, Stop> {
         let judge = matrix.judge;
-        let mut promising = false;
-        for trial in self.trials(matrix, context, &self.plain, FIRST_REJECTIONS) {
-            promising = promising || judge.accepts(&trial)?;
-        }
-        if !promising {
+        if !judge.accepts_each(&self.trials(matrix, context, &self.plain, FIRST_REJECTIONS))?.contains(&true) {
             return Ok(false);
         }
         let alone = judge.accepts_each(&self.plain.iter().map(|&token| context.fill(&[token])).collect::<Vec<_>>())?;
