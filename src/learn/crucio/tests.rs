@@ -66,7 +66,7 @@ fn worked_example() -> (Grammar, Matrix, Trees) {
 fn learned(language: &Grammar, budget: Budget) -> (Result<(), Stop>, Rules, u64) {
     with_judge(language, TRAINING.map(|text| lex(language, text)).into(), budget, |judge, monitor| {
         let mut rules = Rules::empty();
-        (learn(judge, 0, monitor, &mut rules), rules, judge.teacher.queries())
+        (learn(judge, monitor, &mut rules), rules, judge.teacher.queries())
     })
 }
 

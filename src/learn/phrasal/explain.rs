@@ -80,9 +80,11 @@ impl Explainer<'_> {
         let brackets = &self.matrix.judge.lexicon.brackets;
         let earlier = self.knowledge.earlier.as_ref().map(|model| Chart::new(model, &self.place.tokens, brackets));
         let earlier = earlier.as_ref();
-        let (slot, (outline, cost)) = match self.cheapest_phrase(&openings, &holes, earlier)? {
+        let (slot, outline, cost) = match self.cheapest_phrase(&openings, &holes, earlier)? {
             Some(found) => found,
-            None => (root, self.outline(OpeningKind::Slot(root), &whole, None, earlier)?),
+            None => self
+                .outline(OpeningKind::Slot(root), &whole, None, earlier)
+                .map(|(outline, cost)| (root, outline, cost))?,
         };
         let difference =
             if self.generalize { self.cheaper_difference(&openings, &outline, cost, earlier)? } else { None };
@@ -95,16 +97,16 @@ impl Explainer<'_> {
         openings: &[Opening],
         holes: &[Hole],
         earlier: Option<&Chart>,
-    ) -> Result<Option<(SlotId, (Outline, usize))>, Stop> {
+    ) -> Result<Option<(SlotId, Outline, usize)>, Stop> {
         let mut phrases = Vec::new();
         for (slot, span, enclosure) in self.smallest_phrases(holes)? {
             let (outline, cost) = self.outline(OpeningKind::Slot(slot), span, enclosure, earlier)?;
             let here = || openings.iter().filter(|opening| as_hole(opening) == Some((slot, span)));
             let touches = here().any(|opening| self.touches_a_slot(opening));
             let may_regroup = here().any(|opening| regroups(opening, &outline));
-            phrases.push((slot, (outline, cost + usize::from(touches) + 2 * usize::from(may_regroup))));
+            phrases.push((slot, outline, cost + usize::from(touches) + 2 * usize::from(may_regroup)));
         }
-        Ok(phrases.into_iter().rev().min_by_key(|(_, (_, cost))| *cost))
+        Ok(phrases.into_iter().rev().min_by_key(|&(.., cost)| cost))
     }
 
     /// Repair takes a rule out of slots that do not need it yet. Giving it back is better than making it again.

@@ -14,6 +14,8 @@ mod shrink;
 mod survey;
 mod swaps;
 mod term;
+#[cfg(test)]
+mod tests;
 mod variants;
 mod workshop;
 
