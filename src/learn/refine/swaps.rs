@@ -29,8 +29,11 @@ pub(super) fn natural_swaps(model: &Model, programs: &[Phrase], count: usize, rn
     let mut seen: BTreeMap<SlotId, Seen> = BTreeMap::new();
     for &Phrase { sentence: tokens, nodes } in programs {
         let mut path: Vec<&Node> = Vec::new();
-        for node in nodes.iter().filter(|node| model[node.slot].open) {
+        for node in nodes {
             path.truncate(path.partition_point(|ancestor| ancestor.depth < node.depth));
+            if !model[node.slot].open {
+                continue;
+            }
             path.push(node);
             let outer = path[path
                 .partition_point(|outer| outer.span.len() > node.span.len() + MAX_SURROUNDINGS)

@@ -5,6 +5,8 @@ use rand_pcg::Pcg64;
 
 use super::hunt::invalid_share;
 use super::shrink::shrink;
+use super::survey::Phrase;
+use super::swaps::natural_swaps;
 use super::term::Term;
 use crate::grammar::parser::{Parser, token_ids};
 use crate::grammar::testing::grammar;
@@ -15,7 +17,7 @@ use crate::learn::slots::{Model, ROOT, SlotParser, import};
 use crate::oracle::Oracle;
 use crate::oracle::teacher::{Budget, Teacher};
 
-const RULES: &str = "s: ( s ) | [ item ] | NUMBER \n item: p | q";
+const RULES: &str = "s: ( s ) | [ item ] | { s , s } | NUMBER \n item: p | q";
 
 fn sentence(lexicon: &Lexicon, text: &str) -> Sentence {
     token_ids(&lexicon.grammar.lexer().lex(text).unwrap())
@@ -32,7 +34,7 @@ fn with_model<T>(oracle: &dyn Oracle, test: impl FnOnce(Model, &Judge) -> T) -> 
         brackets: Default::default(),
         atoms: Vec::new(),
     };
-    lexicon.examples = ["[ p ]", "[ q ]", "( 1 )"].map(|text| sentence(&lexicon, text)).into();
+    lexicon.examples = ["[ p ]", "[ q ]", "( 1 )", "{ 1 , 1 }"].map(|text| sentence(&lexicon, text)).into();
     lexicon.atoms = sentence(&lexicon, "p 1");
     let teacher = Teacher::new(oracle, Budget::default());
     let judge = Judge::new(&teacher, &lexicon);
@@ -41,7 +43,7 @@ fn with_model<T>(oracle: &dyn Oracle, test: impl FnOnce(Model, &Judge) -> T) -> 
 
 #[test]
 fn a_fault_never_uses_a_filler_that_its_slot_has_lost() {
-    with_model(&Parser::new(&grammar("s: ( NUMBER ) | NUMBER | [ p ] | [ q ]")), |mut model, judge| {
+    with_model(&Parser::new(&grammar("s: ( NUMBER ) | NUMBER | [ p ] | [ q ] | { s , s }")), |mut model, judge| {
         let tokens = |text| sentence(judge.lexicon, text);
         let fault_of = |model: &Model| {
             let parser = SlotParser::new(model.clone());
@@ -73,5 +75,19 @@ fn the_first_refuted_case_costs_one_query_too_many_at_most() {
         let before = judge.teacher.queries();
         assert_eq!(judge.first_refuted(cases, |text| sentence(judge.lexicon, text)), Ok(Some("[ 1 ]")));
         assert_eq!(judge.teacher.queries() - before, 4);
+    });
+}
+
+#[test]
+fn a_phrase_below_a_closed_slot_is_swapped_in_its_own_surroundings() {
+    with_model(&Parser::new(&grammar(RULES)), |mut model, judge| {
+        let pair = model.rule_ids().find(|&rule| model[rule].slots().count() == 2).unwrap();
+        let second = model[pair].slots().last().unwrap();
+        model[second].open = false;
+        let program = sentence(judge.lexicon, "{ 1 , { [ q ] , ( ( ( ( ( ( 1 ) ) ) ) ) ) } }");
+        let nodes = SlotParser::new(model.clone()).derive(ROOT, &program).unwrap();
+        let programs = [Phrase { sentence: &program, nodes: &nodes }];
+        let swaps = natural_swaps(&model, &programs, 100, &mut Pcg64::seed_from_u64(1));
+        assert!(swaps.len() > 5 && judge.accepts_each(&swaps).unwrap().iter().all(|&is_valid| is_valid));
     });
 }
