@@ -35,7 +35,7 @@ check *args:
 # Time the parser, the lexer, the oracles and whole inferences
 [positional-arguments]
 bench *args:
-    cargo bench "$@"
+    cargo bench --bench engine -- "$@"
 
 # Draw the bundled datasets again
 datasets:
