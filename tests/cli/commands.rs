@@ -9,8 +9,9 @@ mod released;
 
 use std::os::unix::fs::PermissionsExt;
 use std::process::Command;
+use std::time::Duration;
 
-use crate::support::{Scratch, eventually, in_project};
+use crate::support::{Scratch, in_project, within};
 
 /// The language of the scripts here: `n`, `n+n` and so on.
 const IS_SUM: &str = r#"case "$text" in "" | *[!n+]* | +* | *+ | *++* | *nn*) false ;; esac"#;
@@ -103,4 +104,10 @@ impl Outcome {
     fn json(&self) -> serde_json::Value {
         serde_json::from_str(&self.stdout).unwrap()
     }
+}
+
+/// The limit is below the sleeps of the scripts here, so that a process that was left cannot end by itself in time.
+#[track_caller]
+fn eventually(what: &str, holds: impl FnMut() -> bool) {
+    within(Duration::from_secs(20), what, holds);
 }

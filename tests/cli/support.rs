@@ -49,10 +49,10 @@ pub fn in_project(path: &str) -> PathBuf {
 }
 
 #[track_caller]
-pub fn eventually(what: &str, mut holds: impl FnMut() -> bool) {
+pub fn within(limit: Duration, what: &str, mut holds: impl FnMut() -> bool) {
     let started = Instant::now();
     while !holds() {
-        assert!(started.elapsed() < Duration::from_secs(60), "still waiting for {what}");
+        assert!(started.elapsed() < limit, "still waiting for {what}");
         std::thread::sleep(Duration::from_millis(10));
     }
 }

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeMap;
 use std::process::{Child, Command, Stdio};
+use std::time::Duration;
 
 use assert_cmd::assert::{Assert, OutputAssertExt};
 
-use crate::support::{Scratch, eventually};
+use crate::support::{Scratch, within};
 
 pub type Row = BTreeMap<String, String>;
 
@@ -95,4 +96,9 @@ pub fn finish(runner: Child) -> Assert {
 pub fn signal(pid: u32, signal: i32) {
     // SAFETY: `kill` takes only integers.
     assert_eq!(unsafe { libc::kill(pid as i32, signal) }, 0);
+}
+
+#[track_caller]
+pub fn eventually(what: &str, holds: impl FnMut() -> bool) {
+    within(Duration::from_secs(60), what, holds);
 }

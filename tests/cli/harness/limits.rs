@@ -1,8 +1,7 @@
 //! Limits cover a run's whole process tree, and leave nothing of it behind.
 #![cfg(target_os = "linux")]
 
-use super::bench::{Bench, START_DAEMON, SUMS, WRITE_GRAMMAR, finish, signal};
-use crate::support::eventually;
+use super::bench::{Bench, START_DAEMON, SUMS, WRITE_GRAMMAR, eventually, finish, signal};
 
 #[test]
 fn failures_are_told_apart_and_the_rest_go_on() {
