@@ -1,6 +1,7 @@
 //! The grammar as data: token automata, and rules in plain BNF.
 
 use super::automaton::Automaton;
+use super::layout::Layout;
 use super::lexer::{Lexer, LexerTooLarge};
 
 /// An index into a grammar's tokens.
@@ -119,7 +120,12 @@ pub struct Grammar {
 impl Grammar {
     /// Every id in `rules` must be in range; readers check that before they call this.
     pub(crate) fn new(tokens: Vec<Token>, rules: Rules) -> Result<Self, LexerTooLarge> {
-        let lexer = Lexer::new(&tokens)?;
+        Grammar::with_layout(tokens, Layout::default(), rules)
+    }
+
+    /// The same holds for every token and mode in `layout`.
+    pub(crate) fn with_layout(tokens: Vec<Token>, layout: Layout, rules: Rules) -> Result<Self, LexerTooLarge> {
+        let lexer = Lexer::new(&tokens, layout)?;
         Ok(Grammar { tokens, rules, lexer })
     }
 
@@ -136,6 +142,10 @@ impl Grammar {
         &self.rules
     }
 
+    pub(crate) fn layout(&self) -> &Layout {
+        self.lexer.layout()
+    }
+
     pub(crate) fn lexer(&self) -> &Lexer {
         &self.lexer
     }
@@ -143,6 +153,6 @@ impl Grammar {
 
 impl PartialEq for Grammar {
     fn eq(&self, other: &Self) -> bool {
-        self.tokens == other.tokens && self.rules == other.rules
+        self.tokens == other.tokens && self.layout() == other.layout() && self.rules == other.rules
     }
 }

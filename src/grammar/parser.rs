@@ -1,21 +1,31 @@
 //! Parsing raw text: the lexer and the Earley parser together, with errors that a person can read.
+//!
+//! The parser chooses among readings in two ways. A token and its aliases are all offered at once, which is exact.
+//! A text that can be cut in another way is read again when parsing fails at it or just after it, and the new cut
+//! stays if parsing then gets further.
 
 use std::fmt;
 use std::time::Instant;
 
 use super::earley::{Earley, Failure, MAX_ITEMS};
-use super::lexer::{LexError, Lexeme, Lexer};
+use super::layout::Gap;
+use super::lexer::{LexCause, LexError, Lexeme, Lexer};
+use super::names::{self, Breach};
 use super::tree::Tree;
-use super::{Grammar, NonterminalId, Token, TokenId};
+use super::{Grammar, Rules, Symbol, Token, TokenId};
 
 /// Of an unexpected token.
 const MAX_SHOWN_CHARACTERS: usize = 40;
+/// A wrong cut shows within so many tokens: in `a<b<c>> d;` the shift is ruled out only at the `;`.
+const RECUT_REACH: usize = 4;
+/// Each other cut that is tried costs a parse, so that their number must be bounded.
+const MAX_RECUTS: usize = 500;
 
 /// A parser for one grammar. Building it costs more than using it, and threads can share it.
 pub struct Parser {
     lexer: Lexer,
     earley: Earley,
-    start: NonterminalId,
+    rules: Rules,
     /// How an error message spells each token.
     spellings: Vec<Vec<String>>,
 }
@@ -42,7 +52,11 @@ pub struct ParseError {
 pub(crate) enum Cause {
     UnknownCharacter(char),
     UnexpectedToken(String),
+    UnexpectedLayout(String),
     UnexpectedEnd,
+    Misaligned,
+    Gap(Gap),
+    Name(Breach),
     OutOfTime,
     OutOfRoom,
 }
@@ -52,8 +66,9 @@ impl Parser {
     pub fn new(grammar: &Grammar) -> Self {
         Parser {
             lexer: grammar.lexer().clone(),
-            earley: Earley::new(grammar.rules(), grammar.tokens().len()),
-            start: grammar.rules().start,
+            earley: Earley::new(grammar.rules(), grammar.tokens().len())
+                .with_aliases(grammar.layout().aliases.iter().copied()),
+            rules: grammar.rules().clone(),
             spellings: grammar.tokens().iter().map(spell).collect(),
         }
     }
@@ -66,9 +81,9 @@ impl Parser {
 
     /// `None` if the parser ran out of room.
     pub(crate) fn decide(&self, text: &str) -> Option<bool> {
-        let Ok(lexemes) = self.lexer.lex(text) else { return Some(false) };
-        match self.earley.recognize(&token_ids(&lexemes)) {
-            Ok(()) => Some(true),
+        let reading = self.best_reading(text, |tokens| self.earley.recognize(tokens));
+        match reading.outcome {
+            Ok(()) => Some(names::first_breach(self.lexer.layout(), text, &reading.lexemes).is_none()),
             Err(Failure::At(_)) => Some(false),
             Err(Failure::GaveUp) => None,
         }
@@ -84,14 +99,16 @@ impl Parser {
     }
 
     pub(crate) fn parse_until(&self, text: &str, deadline: Option<Instant>) -> Result<Parse, ParseError> {
-        let (lexemes, unlexed) = match self.lexer.lex(text) {
-            Ok(lexemes) => (lexemes, None),
-            Err(LexError { offset, before }) => (before, Some(offset)),
-        };
-        let tokens = token_ids(&lexemes);
-        let stop = match self.earley.parse_as(self.start, &tokens, deadline) {
-            Ok(tree) if unlexed.is_none() => return Ok(Parse { lexemes, tree }),
-            Ok(_) => tokens.len(),
+        let Reading { mut lexemes, unlexed, outcome } =
+            self.best_reading(text, |tokens| self.earley.parse_as(self.rules.start, tokens, deadline));
+        let stop = match outcome {
+            Ok(tree) => {
+                if let Some((offset, breach)) = names::first_breach(self.lexer.layout(), text, &lexemes) {
+                    return Err(ParseError::new(text, offset, Cause::Name(breach), Vec::new()));
+                }
+                self.resolve_aliases(&tree, &mut lexemes);
+                return Ok(Parse { lexemes, tree });
+            }
             Err(Failure::At(index)) => index,
             Err(Failure::GaveUp) => {
                 let is_late = deadline.is_some_and(|deadline| Instant::now() > deadline);
@@ -99,13 +116,26 @@ impl Parser {
                 return Err(ParseError::new(text, 0, cause, Vec::new()));
             }
         };
-        let (offset, cause) = if let Some(lexeme) = lexemes.get(stop) {
-            let shown = text[lexeme.start..lexeme.end].chars().take(MAX_SHOWN_CHARACTERS).collect();
-            (lexeme.start, Cause::UnexpectedToken(shown))
-        } else {
-            let offset = unlexed.unwrap_or(text.len());
-            (offset, text[offset..].chars().next().map_or(Cause::UnexpectedEnd, Cause::UnknownCharacter))
+        let (offset, cause) = match (lexemes.get(stop), unlexed) {
+            (Some(lexeme), _) if lexeme.start == lexeme.end => {
+                (lexeme.start, Cause::UnexpectedLayout(self.spellings[lexeme.token.index()].concat()))
+            }
+            (Some(lexeme), _) => {
+                let shown = text[lexeme.start..lexeme.end].chars().take(MAX_SHOWN_CHARACTERS).collect();
+                (lexeme.start, Cause::UnexpectedToken(shown))
+            }
+            (None, Some((offset, LexCause::NoToken))) => {
+                (offset, text[offset..].chars().next().map_or(Cause::UnexpectedEnd, Cause::UnknownCharacter))
+            }
+            (None, Some((offset, LexCause::Misaligned))) => {
+                return Err(ParseError::new(text, offset, Cause::Misaligned, Vec::new()));
+            }
+            (None, Some((offset, LexCause::Gap(gap)))) => {
+                return Err(ParseError::new(text, offset, Cause::Gap(gap), Vec::new()));
+            }
+            (None, None) => (text.len(), Cause::UnexpectedEnd),
         };
+        let tokens = token_ids(&lexemes);
         let prefix = &tokens[..stop];
         let mut expected: Vec<String> =
             self.earley.expected_after(prefix).iter().flat_map(|token| self.spellings[token.index()].clone()).collect();
@@ -113,6 +143,71 @@ impl Parser {
             expected.push("the end of the input".into());
         }
         Err(ParseError::new(text, offset, cause, expected))
+    }
+
+    /// The reading of `text` with which `run` gets furthest.
+    fn best_reading<T>(&self, text: &str, run: impl Fn(&[TokenId]) -> Result<T, Failure>) -> Reading<T> {
+        let read = |chosen: &[Lexeme]| {
+            let (lexemes, unlexed) = match self.lexer.lex_with(text, chosen) {
+                Ok(lexemes) => (lexemes, None),
+                Err(LexError { offset, before, cause }) => (before, Some((offset, cause))),
+            };
+            let outcome = run(&token_ids(&lexemes))
+                .and_then(|result| if unlexed.is_none() { Ok(result) } else { Err(Failure::At(lexemes.len())) });
+            Reading { lexemes, unlexed, outcome }
+        };
+        let (mut chosen, mut tries) = (Vec::<Lexeme>::new(), 0..MAX_RECUTS);
+        let mut best = read(&chosen);
+        while let Err(Failure::At(stop)) = best.outcome {
+            let near = &best.lexemes[stop.saturating_sub(RECUT_REACH)..best.lexemes.len().min(stop + 1)];
+            let open = near.iter().rev().filter(|lexeme| chosen.last().is_none_or(|last| last.end <= lexeme.start));
+            let cuts = open.flat_map(|&lexeme| self.lexer.other_cuts(text, lexeme)).zip(&mut tries);
+            let mut others = cuts.map(|(cut, _)| (cut, read(&[&chosen[..], &[cut]].concat())));
+            let Some((cut, better)) = others.find(|(_, other)| other.reach(text) > best.reach(text)) else { break };
+            chosen.push(cut);
+            best = better;
+        }
+        best
+    }
+
+    /// Gives each lexeme the token that the tree takes it for.
+    fn resolve_aliases(&self, tree: &Tree, lexemes: &mut [Lexeme]) {
+        if self.lexer.layout().aliases.is_empty() {
+            return;
+        }
+        for node in tree.nodes.iter().filter(|node| !node.span.is_empty()) {
+            let (mut position, mut children) = (node.span.start, tree.nodes[node.children.clone()].iter());
+            for symbol in &self.rules[node.nonterminal].alternatives[node.alternative] {
+                match *symbol {
+                    Symbol::Token(token) => {
+                        lexemes[position].token = token;
+                        position += 1;
+                    }
+                    Symbol::Nonterminal(_) => position += children.next().map_or(0, |child| child.span.len()),
+                }
+            }
+        }
+    }
+}
+
+/// One way to cut a text into tokens, and what the rules make of it.
+struct Reading<T> {
+    lexemes: Vec<Lexeme>,
+    unlexed: Option<(usize, LexCause)>,
+    outcome: Result<T, Failure>,
+}
+
+impl<T> Reading<T> {
+    /// How many bytes of `text` it explains.
+    fn reach(&self, text: &str) -> usize {
+        match self.outcome {
+            Ok(_) => usize::MAX,
+            Err(Failure::At(stop)) => {
+                let unlexed = self.unlexed.map_or(text.len(), |(offset, _)| offset);
+                self.lexemes.get(stop).map_or(unlexed, |lexeme| lexeme.start)
+            }
+            Err(Failure::GaveUp) => 0,
+        }
     }
 }
 
@@ -153,7 +248,13 @@ impl fmt::Display for ParseError {
         match &self.cause {
             Cause::UnknownCharacter(c) => write!(f, "no token matches at {c:?}")?,
             Cause::UnexpectedToken(text) => write!(f, "unexpected {text:?}")?,
+            Cause::UnexpectedLayout(name) => write!(f, "unexpected {name}")?,
             Cause::UnexpectedEnd => write!(f, "unexpected end of input")?,
+            Cause::Misaligned => write!(f, "this line is indented to no level that is open")?,
+            Cause::Gap(Gap::Needed) => write!(f, "a space is needed here")?,
+            Cause::Gap(_) => write!(f, "no space may come before this")?,
+            Cause::Name(Breach::Unmatched(name)) => write!(f, "this name must match {name:?}")?,
+            Cause::Name(Breach::Repeated(name)) => write!(f, "the name {name:?} is in use here already")?,
             Cause::OutOfTime => write!(f, "gave up at the time limit; {TOO_LONG}")?,
             Cause::OutOfRoom => write!(
                 f,

@@ -5,8 +5,7 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
 use super::analysis::{Shortest, productive_alternatives, shortest_derivations};
-use super::automaton::{Automaton, Edge};
-use super::parser::token_ids;
+pub(crate) use super::speller::Speller;
 use super::tree::{Node, Tree};
 use super::{Grammar, Rules, Symbol, TokenId};
 
@@ -15,9 +14,6 @@ const MAX_USES_OF_AN_ALTERNATIVE: u8 = 10;
 const TOKEN_BUDGET: usize = 200;
 /// Only a grammar whose shortest sentences are enormous reaches this.
 const MAX_NODES: usize = 1 << 20;
-/// Past this many characters a token heads for acceptance.
-const CHARACTER_BUDGET: usize = 12;
-const SPELLING_ATTEMPTS: usize = 50;
 const SENTENCE_ATTEMPTS: usize = 200;
 
 /// Draws derivations from rules: a random open nonterminal is expanded by a uniformly chosen alternative.
@@ -93,74 +89,6 @@ impl<'a> Deriver<'a> {
             }
         }
         tokens
-    }
-}
-
-/// Draws the text of tokens from their automata.
-pub(crate) struct Speller<'a> {
-    grammar: &'a Grammar,
-    distances: Vec<Vec<Option<u32>>>,
-}
-
-impl<'a> Speller<'a> {
-    pub fn new(grammar: &'a Grammar) -> Self {
-        Speller {
-            grammar,
-            distances: grammar.tokens().iter().map(|token| token.automaton.distances_to_accept()).collect(),
-        }
-    }
-
-    /// A text that the lexer reads as exactly `tokens`. Spellings that it would read otherwise (a
-    /// name that is a keyword, neighbours that run together) are not in the language, and are redrawn.
-    pub fn spell(&self, tokens: &[TokenId], rng: &mut impl Rng) -> Option<String> {
-        let lexer = self.grammar.lexer();
-        let separator = lexer.separator();
-        // From the right, since how a token is read depends only on what follows it.
-        let mut backwards: Vec<char> = Vec::new();
-        for &token in tokens.iter().rev() {
-            if !backwards.is_empty() {
-                backwards.extend(separator.chars().rev());
-            }
-            let automaton = &self.grammar.tokens()[token.index()].automaton;
-            let reads_back = |word: &String| {
-                let text = word.chars().chain(backwards.iter().rev().copied());
-                lexer.longest_match_in(text) == Some((token, word.len()))
-            };
-            let mut words = (0..SPELLING_ATTEMPTS).filter_map(|_| walk(automaton, &self.distances[token.index()], rng));
-            let word = words.find(reads_back)?;
-            backwards.extend(word.chars().rev());
-        }
-        let text: String = backwards.into_iter().rev().collect();
-        lexer.lex(&text).is_ok_and(|lexemes| token_ids(&lexemes) == tokens).then_some(text)
-    }
-}
-
-/// A random string of `automaton`, given its distances to acceptance.
-pub(crate) fn walk(automaton: &Automaton, distances: &[Option<u32>], rng: &mut impl Rng) -> Option<String> {
-    let (mut text, mut at) = (String::new(), 0);
-    for length in 0.. {
-        let state = &automaton.states()[at];
-        let hurry = length >= CHARACTER_BUDGET;
-        if state.accepting && length > 0 && (hurry || state.edges.is_empty() || rng.random_bool(0.4)) {
-            break;
-        }
-        let edge = match hurry {
-            true => state.edges.iter().find(|edge| distances[edge.target as usize] < distances[at])?,
-            false => state.edges.choose(rng)?,
-        };
-        text.push(character_of(edge, rng));
-        at = edge.target as usize;
-    }
-    Some(text)
-}
-
-/// Mostly printable ASCII where the edge has some, so that samples can be read.
-fn character_of(edge: &Edge, rng: &mut impl Rng) -> char {
-    let printable = edge.first.max(' ')..=edge.last.min('~');
-    if !printable.is_empty() && rng.random_bool(0.9) {
-        rng.random_range(printable)
-    } else {
-        rng.random_range(edge.first..=edge.last)
     }
 }
 

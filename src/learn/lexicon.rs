@@ -1,8 +1,10 @@
 //! What the lexical stage hands to the learners of structure.
 
+use std::borrow::Cow;
+
 use super::Sentence;
 use super::brackets::Brackets;
-use crate::grammar::parser::token_ids;
+use crate::grammar::names::tied_spellings;
 use crate::grammar::{Grammar, TokenId};
 
 pub(super) struct Lexicon {
@@ -27,12 +29,37 @@ impl Lexicon {
         matches!(tokens, [token] if self.atoms.contains(token))
     }
 
-    /// The text of `tokens` when each class is spelled as in `words`, or `None` if they would run together into other tokens.
+    /// The text of `tokens` when each class is spelled as in `words`, or `None` if it would read as other tokens.
+    /// Names that may have to differ are numbered from the left, so that equal sentences still give equal texts.
     pub fn render(&self, words: &[String], tokens: &[TokenId]) -> Option<String> {
-        let lexer = self.grammar.lexer();
-        let separator = lexer.separator();
-        let words: Vec<&str> = tokens.iter().map(|token| words[token.index()].as_str()).collect();
-        let text = words.join(separator);
-        lexer.lex(&text).is_ok_and(|lexemes| token_ids(&lexemes) == tokens).then_some(text)
+        let layout = self.grammar.layout();
+        let mut counts = 0..;
+        let spelled = |token: &TokenId| match &words[token.index()] {
+            word if layout.fresh.contains(token) => Cow::Owned(numbered(word, counts.next().unwrap_or(0))),
+            word => Cow::Borrowed(word.as_str()),
+        };
+        let mut spellings: Vec<Cow<str>> = tokens.iter().map(spelled).collect();
+        for (closer, word) in tied_spellings(layout, tokens, &spellings) {
+            spellings[closer] = word.into();
+        }
+        self.grammar.lexer().render(tokens, &spellings)
     }
+}
+
+/// `word` made longer after its last letter or digit, in another way for each `number`.
+pub(super) fn numbered(word: &str, mut number: usize) -> String {
+    let Some((at, last)) = word.char_indices().rfind(|(_, c)| c.is_ascii_alphanumeric()) else { return word.into() };
+    // Consonants that seldom meet spell no keyword.
+    let digits = match last {
+        'a'..='z' => b"qzjxkvw",
+        'A'..='Z' => b"QZJXKVW",
+        _ => b"1234567",
+    };
+    let mut text = word[..=at].to_owned();
+    while number > 0 {
+        number -= 1;
+        text.push(char::from(digits[number % digits.len()]));
+        number /= digits.len();
+    }
+    text + &word[at + 1..]
 }

@@ -147,8 +147,13 @@ impl Chart {
             set_start = self.items.len();
             self.seen.clear(tables.dots.len() + tables.empty.len());
             self.advance(tables, &tables.viable[lookahead], position, token.0, NONE);
+            let aliases = &tables.aliases[token.index()];
+            for &alias in aliases {
+                self.advance(tables, &tables.viable[lookahead], position, alias, NONE);
+            }
             if self.items.len() == set_start {
-                return Err(Failure::At(position + usize::from(self.can_scan(tables, position, token.0))));
+                let fits = aliases.iter().chain([&token.0]).any(|&reading| self.can_scan(tables, position, reading));
+                return Err(Failure::At(position + usize::from(fits)));
             }
             self.close(tables, lookahead, set_start);
         }

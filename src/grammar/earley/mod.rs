@@ -48,6 +48,12 @@ impl Earley {
         Earley { tables: Tables::new(rules, token_count), start: rules.start }
     }
 
+    /// Lets the first token of each pair stand for the second too.
+    pub fn with_aliases(mut self, aliases: impl Iterator<Item = (TokenId, TokenId)>) -> Self {
+        self.tables.add_aliases(aliases);
+        self
+    }
+
     pub fn accepts(&self, tokens: &[TokenId]) -> bool {
         self.recognize(tokens).is_ok()
     }

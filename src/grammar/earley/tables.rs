@@ -6,7 +6,7 @@
 use fixedbitset::FixedBitSet;
 
 use crate::grammar::analysis::{is_productive, shortest_derivations};
-use crate::grammar::{NonterminalId, Rules, Symbol};
+use crate::grammar::{NonterminalId, Rules, Symbol, TokenId};
 
 /// What follows the last dot of an alternative.
 pub(super) const END: u32 = u32::MAX;
@@ -38,6 +38,8 @@ pub(super) struct Tables {
     pub viable: Vec<FixedBitSet>,
     /// By nonterminal: the first dot of an alternative that derives nothing but the empty string.
     pub empty: Vec<Option<u32>>,
+    /// By token: the others that it may be taken for.
+    pub aliases: Vec<Vec<u32>>,
 }
 
 impl Tables {
@@ -52,6 +54,7 @@ impl Tables {
             left_corners: Vec::new(),
             viable: Vec::new(),
             empty: vec![None; count],
+            aliases: vec![Vec::new(); token_count],
         };
         for id in rules.ids() {
             for (alternative, body) in rules[id].alternatives.iter().enumerate() {
@@ -87,6 +90,14 @@ impl Tables {
         tables.left_corners = tables.find_left_corners();
         tables.viable = tables.find_viable_dots();
         tables
+    }
+
+    pub fn add_aliases(&mut self, aliases: impl Iterator<Item = (TokenId, TokenId)>) {
+        let own = self.viable.clone();
+        for (read, meant) in aliases {
+            self.aliases[read.index()].push(meant.0);
+            self.viable[read.index()].union_with(&own[meant.index()]);
+        }
     }
 
     pub fn nonterminal(&self, symbol: u32) -> Option<usize> {

@@ -8,10 +8,12 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::grammar::automaton::{Automaton, Edge, State};
+use crate::grammar::layout::Layout;
 use crate::grammar::{Grammar, Nonterminal, NonterminalId, Rules, Symbol, Token, TokenId};
 
 const FORMAT: &str = "grammar-runner";
-const VERSION: u32 = 1;
+/// Version 2 adds the layout. A grammar that has none is written as version 1, which every release reads.
+const VERSION: u32 = 2;
 
 #[derive(Deserialize)]
 struct Header {
@@ -24,6 +26,8 @@ struct File {
     start: String,
     tokens: Vec<StoredToken>,
     rules: Vec<StoredRule>,
+    #[serde(default)]
+    layout: Layout<String>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -76,9 +80,17 @@ pub(crate) fn write(grammar: &Grammar) -> String {
         name: name(&Symbol::Nonterminal(id)),
         alternatives: rules[id].alternatives.iter().map(|body| body.iter().map(name).collect()).collect(),
     };
-    let mut text = format!("{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {VERSION},\n");
+    let version = if grammar.layout().is_plain() { 1 } else { VERSION };
+    let mut text = format!("{{\n  \"format\": \"{FORMAT}\",\n  \"version\": {version},\n");
     let _ = writeln!(text, "  \"start\": {},", line(name(&Symbol::Nonterminal(rules.start))));
     let _ = writeln!(text, "  \"rules\": [{}\n  ],", lines(rules.ids().map(stored_rule)));
+    if let Ok(serde_json::Value::Object(parts)) = serde_json::to_value(grammar.layout().map(|id| &names[id.index()]))
+        && !parts.is_empty()
+    {
+        let parts: Vec<String> =
+            parts.iter().map(|(key, part)| format!("\n    {}: {}", line(key), line(part))).collect();
+        let _ = writeln!(text, "  \"layout\": {{{}\n  }},", parts.join(","));
+    }
     let _ = writeln!(text, "  \"tokens\": [{}\n  ]\n}}", lines(tokens.iter().zip(&names).map(stored_token)));
     text
 }
@@ -113,9 +125,9 @@ pub(crate) fn read(text: &str) -> Result<Grammar, String> {
     if header.format != FORMAT {
         return Err(format!("its format is {:?}; a grammar that `runner` saved has {FORMAT:?}", header.format));
     }
-    if header.version != VERSION {
+    if !(1..=VERSION).contains(&header.version) {
         return Err(format!(
-            "it has format version {}, and this release reads {VERSION}; upgrade grammar-runner",
+            "it has format version {}, and this release reads 1 to {VERSION}; upgrade grammar-runner",
             header.version
         ));
     }
@@ -152,7 +164,23 @@ pub(crate) fn read(text: &str) -> Result<Grammar, String> {
         Err(cause) => Err(format!("token {:?}: {cause}", stored.name)),
     };
     let tokens = file.tokens.iter().map(token).collect::<Result<_, _>>()?;
-    Grammar::new(tokens, Rules { nonterminals, start }).map_err(|error| error.to_string())
+    let layout = layout(&file.layout, |name| symbols.get(name)?.token())?;
+    Grammar::with_layout(tokens, layout, Rules { nonterminals, start }).map_err(|error| error.to_string())
+}
+
+fn layout(stored: &Layout<String>, token: impl Fn(&String) -> Option<TokenId>) -> Result<Layout, String> {
+    let unknown = std::cell::OnceCell::new();
+    let layout = stored.map(|name| {
+        token(name).unwrap_or_else(|| {
+            unknown.get_or_init(|| name.clone());
+            TokenId(0)
+        })
+    });
+    match (unknown.get(), stored.unknown_mode()) {
+        (Some(name), _) => Err(format!("the layout uses {name:?}, which is not a token; add it to \"tokens\"")),
+        (None, Some(mode)) => Err(format!("the layout uses mode {mode}, which does not exist; add it to \"modes\"")),
+        (None, None) => Ok(layout),
+    }
 }
 
 fn automaton(token: &StoredToken) -> Result<Automaton, String> {

@@ -99,7 +99,7 @@ impl Layout {
         let skipped = tokens.len();
         tokens.extend(parts.iter().map(|part| token(compile(&self.pattern(part)))));
         tokens.push(token(Automaton::any_of(&self.operators)));
-        let lexer = Lexer::new(&tokens).expect("habits are few and small");
+        let lexer = Lexer::new(&tokens, Default::default()).expect("habits are few and small");
         Scanner { lexer, skipped, parts, joins: self.joins.clone() }
     }
 }

@@ -83,7 +83,7 @@ fn respelled_examples<'a>(
     let count = (segments / SEGMENTS_FOR_A_TRIAL).clamp(MIN_TRIALS, MAX_TRIALS);
     let hosts = spread(corpus.examples.iter().cycle().skip(round).take(corpus.examples.len().max(count)), count);
     let respell = |example: &'a Vec<SpellingId>| {
-        let texts = example.iter().map(|&id| speller.spell(&[rules.token_of(id)], rng));
+        let texts = example.iter().map(|&id| speller.word(rules.token_of(id), rng));
         Some((example.as_slice(), texts.collect::<Option<_>>()?))
     };
     hosts.into_iter().filter_map(respell).collect()

@@ -67,7 +67,7 @@ pub(super) fn respelled<'a>(judge: &Judge<'a>, rng: &mut impl Rng) -> Vec<Judge<
     let mut word = |(representative, token): (&String, u32)| {
         // A random name may be a keyword somewhere, which is no fault of the rules.
         let is_name = lexicon.atoms.first() == Some(&TokenId(token));
-        let other = (!is_name).then(|| speller.spell(&[TokenId(token)], rng));
+        let other = (!is_name).then(|| speller.word(TokenId(token), rng));
         other.flatten().unwrap_or_else(|| representative.clone())
     };
     (0..SPELLINGS).map(|_| judge.respelled(lexicon.representatives.iter().zip(0..).map(&mut word).collect())).collect()

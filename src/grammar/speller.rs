@@ -1,0 +1,100 @@
+//! Random texts for tokens, drawn from their automata and laid out by the renderer.
+
+use rand::Rng;
+use rand::seq::IndexedRandom;
+use rustc_hash::FxHashSet;
+
+use super::automaton::{Automaton, Edge};
+use super::{Grammar, TokenId, names};
+
+/// Past this many characters a token heads for acceptance.
+const CHARACTER_BUDGET: usize = 12;
+const SPELLING_ATTEMPTS: usize = 50;
+
+pub(crate) struct Speller<'a> {
+    grammar: &'a Grammar,
+    distances: Vec<Vec<Option<u32>>>,
+}
+
+impl<'a> Speller<'a> {
+    pub fn new(grammar: &'a Grammar) -> Self {
+        Speller {
+            grammar,
+            distances: grammar.tokens().iter().map(|token| token.automaton.distances_to_accept()).collect(),
+        }
+    }
+
+    /// A text that is read as `tokens`, and whose names match and differ as they must. Spellings that would be
+    /// read otherwise (a name that is a keyword, neighbours that run together) are redrawn.
+    pub fn spell(&self, tokens: &[TokenId], rng: &mut impl Rng) -> Option<String> {
+        let (lexer, layout) = (self.grammar.lexer(), self.grammar.layout());
+        let seats = lexer.seats(tokens);
+        let mut words = vec![String::new(); tokens.len()];
+        let mut used = FxHashSet::default();
+        // From the right, since where a token ends depends only on what follows it.
+        let mut backwards: Vec<char> = seats[tokens.len()].gap().rev().collect();
+        for (index, &token) in tokens.iter().enumerate().rev().filter(|(_, token)| !layout.is_textless(token)) {
+            let is_fresh = layout.fresh.contains(&token) || layout.distinct.iter().any(|names| names.token == token);
+            let suits = |word: &String| {
+                let read = lexer.match_at(seats[index], word.chars().chain(backwards.iter().rev().copied()));
+                read.is_some_and(|(read, length)| length == word.len() && lexer.may_stand_for(read, token))
+                    && !(is_fresh && used.contains(word))
+            };
+            let word = self.draws(token, rng).find(suits)?;
+            used.extend(is_fresh.then(|| word.clone()));
+            words[index] = self.completed(token, word);
+            backwards.extend(words[index].chars().rev().chain(seats[index].gap().rev()));
+        }
+        for (closer, word) in names::tied_spellings(layout, tokens, &words) {
+            words[closer] = word;
+        }
+        lexer.render(tokens, &words)
+    }
+
+    /// A text for one token, whatever stands around it. It is never one that only an alias makes that token.
+    pub fn word(&self, token: TokenId, rng: &mut impl Rng) -> Option<String> {
+        let word = self.draws(token, rng).find(|word| self.grammar.lexer().class_of(word, token) == Some(token))?;
+        Some(self.completed(token, word))
+    }
+
+    fn draws(&self, token: TokenId, rng: &mut impl Rng) -> impl Iterator<Item = String> {
+        let automaton = &self.grammar.tokens()[token.index()].automaton;
+        (0..SPELLING_ATTEMPTS).filter_map(move |_| walk(automaton, &self.distances[token.index()], rng))
+    }
+
+    fn completed(&self, token: TokenId, word: String) -> String {
+        match self.grammar.lexer().body_of(token) {
+            Some(body) => body.completed(word),
+            None => word,
+        }
+    }
+}
+
+/// A random string of `automaton`, given its distances to acceptance.
+pub(crate) fn walk(automaton: &Automaton, distances: &[Option<u32>], rng: &mut impl Rng) -> Option<String> {
+    let (mut text, mut at) = (String::new(), 0);
+    for length in 0.. {
+        let state = &automaton.states()[at];
+        let hurry = length >= CHARACTER_BUDGET;
+        if state.accepting && length > 0 && (hurry || state.edges.is_empty() || rng.random_bool(0.4)) {
+            break;
+        }
+        let edge = match hurry {
+            true => state.edges.iter().find(|edge| distances[edge.target as usize] < distances[at])?,
+            false => state.edges.choose(rng)?,
+        };
+        text.push(character_of(edge, rng));
+        at = edge.target as usize;
+    }
+    Some(text)
+}
+
+/// Mostly printable ASCII where the edge has some, so that samples can be read.
+fn character_of(edge: &Edge, rng: &mut impl Rng) -> char {
+    let printable = edge.first.max(' ')..=edge.last.min('~');
+    if !printable.is_empty() && rng.random_bool(0.9) {
+        rng.random_range(printable)
+    } else {
+        rng.random_range(edge.first..=edge.last)
+    }
+}
