@@ -1,5 +1,7 @@
 //! Reading text as people save it, and writing files so that a crash never leaves half of one.
 
+mod inputs;
+
 use std::io::{ErrorKind, Write};
 use std::path::Path;
 
@@ -7,8 +9,18 @@ use anyhow::{Context, Result, anyhow, ensure};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use sha2::{Digest, Sha256};
 
+pub(crate) use inputs::{ensure_not_input, guard_inputs, note_input};
+
 /// The largest spec, grammar, table or `.jsonl` that is read.
 const MAX_FILE_BYTES: u64 = 512 << 20;
+/// Names of open streams, which look like plain files when the shell has sent them to one.
+const STREAMS: [&str; 3] = ["/dev/stdout", "/dev/stderr", "/dev/fd"];
+
+/// Like [`read_text`], for a file that this command must then not write over.
+pub(crate) fn read_input(path: &Path) -> Result<String> {
+    note_input(path);
+    read_text(path)
+}
 
 /// Reads a file of the product's own kinds, whatever its byte-order mark, UTF form or line ends.
 pub(crate) fn read_text(path: &Path) -> Result<String> {
@@ -44,18 +56,25 @@ pub(crate) fn decode(bytes: &[u8]) -> Option<String> {
     encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]).map(Into::into)
 }
 
-/// Replaces `path` in one step, creating its folder if need be.
+/// Replaces `path` in one step, creating its folder if need be. A link to it and its permissions stay.
 pub(crate) fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> Result<()> {
+    ensure_not_input(path)?;
     let write = || -> std::io::Result<()> {
+        let existing = path.metadata().ok();
         // Renaming over `/dev/stdout` or a pipe would replace it.
-        if path.metadata().is_ok_and(|existing| !existing.is_file()) {
-            return std::fs::write(path, &contents);
+        if existing.as_ref().is_some_and(|it| !it.is_file() || STREAMS.iter().any(|name| path.starts_with(name))) {
+            return std::fs::File::options().append(true).open(path)?.write_all(contents.as_ref());
         }
+        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
         let folder = path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."));
         std::fs::create_dir_all(folder)?;
         let mut draft =
             tempfile::Builder::new().prefix(".draft").make_in(folder, |draft| std::fs::File::create_new(draft))?;
         draft.write_all(contents.as_ref())?;
+        if let Some(existing) = existing {
+            // Some file systems have no permissions to keep.
+            let _ = draft.as_file().set_permissions(existing.permissions());
+        }
         draft.as_file().sync_data()?;
         draft.persist(path).map(drop).map_err(|error| error.error)
     };
@@ -64,6 +83,7 @@ pub(crate) fn write_atomically(path: &Path, contents: impl AsRef<[u8]>) -> Resul
 
 /// Removes a file if it is there.
 pub(crate) fn remove(path: &Path) -> Result<()> {
+    ensure_not_input(path)?;
     match std::fs::remove_file(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(()),
         removed => {
@@ -80,6 +100,20 @@ pub(crate) fn sha256(bytes: impl AsRef<[u8]>) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_link_and_permissions_outlast_a_write() {
+        use std::os::unix::fs::{PermissionsExt, symlink};
+        let folder = tempfile::tempdir().unwrap();
+        let (file, link) = (folder.path().join("file"), folder.path().join("link"));
+        write_atomically(&file, "old").unwrap();
+        std::fs::set_permissions(&file, PermissionsExt::from_mode(0o600)).unwrap();
+        symlink("file", &link).unwrap();
+        write_atomically(&link, "new").unwrap();
+        assert!(link.is_symlink());
+        assert_eq!(read_text(&file).unwrap(), "new");
+        assert_eq!(file.metadata().unwrap().permissions().mode() & 0o777, 0o600);
+    }
 
     #[test]
     fn marks_utf16_and_line_ends_read_the_same() {

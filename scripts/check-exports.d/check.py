@@ -85,7 +85,8 @@ def check_grammarinator(subject: Subject) -> Outcome:
 
 
 def check_nautilus(subject: Subject) -> Outcome:
-    cargo: list[str | Path] = ["cargo", "run", "--quiet", "--manifest-path", HERE / "nautilus/Cargo.toml"]
+    cargo: list[str | Path] = ["cargo", "run", "--quiet", "--example", "generate"]
+    cargo += ["--manifest-path", HERE / "nautilus/Cargo.toml"]
     lines = run(*cargo, "--target-dir", TOOLS / "nautilus", subject.export("nautilus", "g.json"), str(GENERATED))
     return validity(subject, [bytes(json.loads(line)).decode() for line in lines.splitlines()])
 

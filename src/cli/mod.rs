@@ -62,6 +62,7 @@ enum Answer {
 
 /// Runs `runner` on the arguments of this process.
 pub fn run_command_line() -> ExitCode {
+    crate::files::guard_inputs();
     let outcome = match Command::parse() {
         Command::Run(args) => run::run(args),
         Command::Init(args) => init::run(args),

@@ -115,6 +115,7 @@ fn files_under(folder: &Path) -> Result<Vec<PathBuf>> {
 }
 
 fn read_file(path: &Path) -> Result<RawExample> {
+    files::note_input(path);
     let mut bytes = Vec::new();
     std::fs::File::open(if path == "-" { Path::new("/dev/stdin") } else { path })
         .and_then(|file| file.take(MAX_EXAMPLE_BYTES as u64 + 1).read_to_end(&mut bytes))
@@ -123,7 +124,7 @@ fn read_file(path: &Path) -> Result<RawExample> {
 }
 
 fn read_jsonl(path: &Path) -> Result<Vec<RawExample>> {
-    let text = files::read_text(path)?;
+    let text = files::read_input(path)?;
     // Files joined with `cat` have a mark at the start of any line.
     let lines = text.lines().map(|line| line.trim_start_matches('\u{FEFF}').trim()).zip(1..);
     let example = |(line, number): (&str, usize)| {

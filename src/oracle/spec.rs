@@ -1,7 +1,7 @@
 //! An oracle as a value that can be stored, compared and handed to another process.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
@@ -68,8 +68,7 @@ impl OracleSpec {
             | OracleSpec::Server(ServerSpec { argv, folder, .. }) => {
                 parts.push(serde_json::to_string(self)?);
                 contents.push(find_program(argv, folder.as_deref()).with_context(|| format!("{self} cannot start"))?);
-                let folder = folder.as_deref().unwrap_or(Path::new("."));
-                contents.extend(argv[1..].iter().map(|word| folder.join(word)).filter(|path| path.is_file()));
+                contents.extend(process::named_files(argv, folder.as_deref()));
             }
         }
         for path in contents {

@@ -3,6 +3,7 @@
 mod generate;
 mod growth;
 mod infer;
+mod inputs;
 mod inspect;
 mod oracles;
 mod released;

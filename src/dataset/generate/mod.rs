@@ -61,7 +61,7 @@ pub(crate) struct Generated {
 
 /// Every split that the plan at `path` describes. No program is in two splits of a language.
 pub(crate) fn generate(path: &Path) -> Result<Vec<Generated>> {
-    let plan: Plan = toml::from_str(&files::read_text(path)?).with_context(|| path.display().to_string())?;
+    let plan: Plan = toml::from_str(&files::read_input(path)?).with_context(|| path.display().to_string())?;
     ensure!(plan.version == PLAN_VERSION, "{}: this program reads only `version = {PLAN_VERSION}`", path.display());
     let draw = |(name, language): (&String, &Language)| {
         let drawn = language.draw(name, &path.with_file_name(""), xxh3_64_with_seed(name.as_bytes(), plan.seed));

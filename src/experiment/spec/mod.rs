@@ -41,7 +41,7 @@ pub(crate) struct Spec {
 
 impl Spec {
     pub fn load(path: &Path) -> Result<Self> {
-        validate::parse(diagnostics::SpecFile { path, text: &files::read_text(path)? })
+        validate::parse(diagnostics::SpecFile { path, text: &files::read_input(path)? })
     }
 }
 

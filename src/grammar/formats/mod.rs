@@ -21,7 +21,7 @@ use serde::{Deserialize, Serialize};
 use self::antlr::Finder;
 use self::cursor::Place;
 use super::{Grammar, NonterminalId};
-use crate::files::{read_text, write_atomically};
+use crate::files::{read_input, write_atomically};
 
 /// What a grammar file leaves open.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,7 +43,7 @@ pub(crate) struct Loaded {
 /// Reads a `.json`, a `.lark`, or the `.g4` files of one grammar in any order. A lexer or an import that a
 /// `.g4` names and `paths` lack is looked for beside them.
 pub(crate) fn load(paths: &[PathBuf], options: &ReadOptions) -> Result<Loaded> {
-    let read_one = |path: &PathBuf| Ok((path.display().to_string(), read_text(path)?));
+    let read_one = |path: &PathBuf| Ok((path.display().to_string(), read_input(path)?));
     let files = paths.iter().map(read_one).collect::<Result<Vec<_>>>()?;
     let beside = |grammar: &str| {
         let mut candidates = paths.iter().map(|path| path.with_file_name(format!("{grammar}.g4")));

@@ -21,6 +21,7 @@ pub(super) use server::ServerOracle;
 pub(crate) use server::ServerSpec;
 
 use super::{OracleError, Verdict};
+use crate::files;
 
 const DEFAULT_QUERY_TIMEOUT: std::time::Duration = std::time::Duration::from_secs(5);
 
@@ -38,6 +39,8 @@ impl Launcher {
     fn new(argv: &[String], folder: Option<&Path>) -> Result<Self> {
         let name = name_of(argv);
         let program = find_program(argv, folder).with_context(|| format!("{name} cannot start"))?;
+        files::note_input(&program);
+        named_files(argv, folder).for_each(|path| files::note_input(&path));
         Ok(Launcher { name, program, folder: folder.map(Path::to_owned), transcript: None })
     }
 
@@ -88,6 +91,12 @@ fn unanswered(killed: Option<Killed>) -> Result<Verdict, OracleError> {
 
 pub(super) fn name_of(words: &[String]) -> String {
     format!("the oracle `{}`", words.join(" "))
+}
+
+/// The files that the arguments name, such as an interpreter's script.
+pub(super) fn named_files(argv: &[String], folder: Option<&Path>) -> impl Iterator<Item = PathBuf> {
+    let folder = folder.unwrap_or(Path::new("."));
+    argv[1..].iter().map(move |word| folder.join(word)).filter(|path| path.is_file())
 }
 
 /// The absolute path of the program, looked up once so that no query searches `PATH`.
