@@ -1,9 +1,11 @@
-//! `runner internal`: the processes that `runner run` starts.
+//! `runner internal`: the processes that other commands start.
 
+use std::os::fd::RawFd;
 use std::path::PathBuf;
 
 use super::Answer;
 use crate::experiment::{self, Stage};
+use crate::oracle;
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -19,6 +21,8 @@ enum Role {
     Task { list: PathBuf },
     /// Do one stage of a job
     Work { stage: Stage, scratch: PathBuf },
+    /// Start an oracle's program on request, and end all that it starts
+    Keep { socket: RawFd },
     /// Put an outside learner's query to the oracle
     Ask { socket: PathBuf, file: Option<PathBuf> },
 }
@@ -28,6 +32,7 @@ pub(super) fn run(args: Args) -> anyhow::Result<Answer> {
         Role::Supervise => experiment::supervise()?,
         Role::Task { list } => experiment::supervise_task(&list)?,
         Role::Work { stage, scratch } => experiment::work(stage, &scratch)?,
+        Role::Keep { socket } => oracle::keep(socket)?,
         Role::Ask { socket, file } => {
             if !experiment::ask(&socket, file.as_deref())? {
                 return Ok(Answer::Negative);

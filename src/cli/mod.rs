@@ -49,7 +49,7 @@ enum Command {
     Generate(generate::Args),
     /// Print a shell completion script
     Completions(completions::Args),
-    /// What `runner run` starts for each run; no stable interface
+    /// The processes that other commands start; no stable interface
     #[command(hide = true)]
     Internal(internal::Args),
 }

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, ensure};
 
 use crate::grammar::Grammar;
 use crate::grammar::formats::{self, ReadOptions};
-use crate::oracle::{CommandSpec, Oracle, OracleSpec, ServerSpec};
+use crate::oracle::{CommandSpec, Environment, Oracle, OracleSpec, ServerSpec};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Oracle", group = clap::ArgGroup::new("kind").required(true))]
@@ -28,6 +28,12 @@ pub(super) struct OracleArgs {
     /// End the name of the command's input file with this, such as .c
     #[arg(long, conflicts_with_all = ["oracle", "server"])]
     suffix: Option<String>,
+    /// Reject exactly when the command's output or errors match this, whatever its exit status
+    #[arg(long, value_name = "REGEX", conflicts_with_all = ["oracle", "server"], allow_hyphen_values = true)]
+    reject_if: Option<String>,
+    /// Set a variable for a command or server, or name an inherited one that its answers depend on
+    #[arg(long, value_name = "NAME[=VALUE]", conflicts_with = "oracle")]
+    env: Vec<String>,
     /// The time limit for one query of a command or server [default: 5s]
     #[arg(long, value_name = "TIME", value_parser = duration, conflicts_with = "oracle")]
     query_timeout: Option<Duration>,
@@ -62,16 +68,18 @@ impl OracleArgs {
 
     fn spec(&self) -> Result<OracleSpec> {
         let options = self.reading.options();
+        let env = Environment::from_words(&self.env).context("--env")?;
         let spec = match (self.oracle.as_slice(), &self.command, &self.server) {
             (_, Some(line), _) => {
                 let usual = CommandSpec::new(words("--command", line)?);
                 let (suffix, timeout) =
                     (self.suffix.clone().unwrap_or_default(), self.query_timeout.unwrap_or(usual.timeout));
-                OracleSpec::Command(CommandSpec { stdin: self.stdin, suffix, timeout, ..usual })
+                let reject_if = self.reject_if.clone();
+                OracleSpec::Command(CommandSpec { stdin: self.stdin, suffix, timeout, reject_if, env, ..usual })
             }
             (.., Some(line)) => {
                 let usual = ServerSpec::new(words("--server", line)?);
-                OracleSpec::Server(ServerSpec { timeout: self.query_timeout.unwrap_or(usual.timeout), ..usual })
+                OracleSpec::Server(ServerSpec { timeout: self.query_timeout.unwrap_or(usual.timeout), env, ..usual })
             }
             ([name], ..) if !name.contains(['.', '/']) => OracleSpec::Builtin(name.clone()),
             (files, ..) => return Ok(OracleSpec::Grammar { files: files.iter().map(Into::into).collect(), options }),

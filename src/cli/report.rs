@@ -6,6 +6,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::Answer;
+use super::options::warn;
+use super::run::stale_runs;
 use crate::experiment::Results;
 use crate::report;
 
@@ -27,6 +29,7 @@ pub(super) fn run(args: Args) -> Result<Answer> {
     for folder in &args.folders {
         let (read, place) = (Results::read(folder)?, folder.canonicalize()?);
         if !places.contains(&place) {
+            stale_runs(&read).into_iter().for_each(warn);
             results.push(read);
             places.push(place);
         }

@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::Answer;
-use crate::experiment::{self, Event, Executor, MAX_RUNS, Options, Plan, RunId, Selection, Spec, State};
+use crate::experiment::{self, Event, Executor, MAX_RUNS, Options, Plan, Results, RunId, Selection, Spec, State};
 use crate::report;
 use display::Display;
 
@@ -42,7 +42,7 @@ pub(super) struct Args {
     /// Redo the selected runs even if they are stored
     #[arg(long)]
     fresh: bool,
-    /// Check the spec and list its runs; fetch, run and write nothing
+    /// Check the spec, try each oracle on the data, and list the runs; fetch, learn and write nothing
     #[arg(long)]
     dry_run: bool,
     /// Where the runs go
@@ -76,6 +76,7 @@ pub(super) fn run(args: Args) -> Result<Answer> {
     // The exit status tells of the runs even if nobody reads the table.
     let _ = write!(std::io::stdout(), "{}", report::closing_table(&outcome.results));
     display.print(&format!("results are in {}; open {}", out.display(), page.display()));
+    stale_runs(&outcome.results).iter().for_each(|warning| display.print(&format!("warning: {warning}")));
     if outcome.failed > 0 {
         display.print(&format!("failed runs: {}; runs.csv gives the cause of each", outcome.failed));
     }
@@ -83,6 +84,19 @@ pub(super) fn run(args: Args) -> Result<Answer> {
         display.print(&format!("unfinished runs: {}; repeat this command to do them", outcome.unfinished));
     }
     Ok(if outcome.failed + outcome.unfinished == 0 { Answer::Done } else { Answer::Negative })
+}
+
+/// A warning for each grammar, split and learner with runs that the spec no longer describes.
+pub(super) fn stale_runs(results: &Results) -> Vec<String> {
+    let groups = results.stale.chunk_by(|(one, why), (other, reason)| {
+        (&one.grammar, &one.split, &one.learner, why) == (&other.grammar, &other.split, &other.learner, reason)
+    });
+    let warning = |runs: &[(RunId, String)]| {
+        let (first, reason) = &runs[0];
+        let others = if runs.len() > 1 { format!(" and {} more", runs.len() - 1) } else { String::new() };
+        format!("left out as stale, since {reason}: {first}{others}; `runner run` does such runs again")
+    };
+    groups.map(warning).collect()
 }
 
 fn list(runs: &[(RunId, State)]) -> Result<Answer> {

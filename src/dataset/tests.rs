@@ -7,7 +7,7 @@ use tempfile::TempDir;
 use super::cache::Cache;
 use super::*;
 use crate::files::{sha256, write_atomically};
-use crate::oracle::{CommandSpec, OracleSpec};
+use crate::oracle::OracleSpec;
 
 fn folder_of(files: &[(&str, &[u8])]) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
@@ -95,7 +95,8 @@ fn repository(files: &[(&str, &[u8])], scheme: &str) -> (TempDir, String) {
 }
 
 fn materialize(recipe: &str, cache: &TempDir) -> anyhow::Result<std::path::PathBuf> {
-    let oracle = OracleSpec::Command(CommandSpec::new(["grep", "-q", ";"].map(String::from).into()));
+    let grammar = folder_of(&[("g.g4", b"grammar g; start : ANY* ';' (ANY | ';')* ; ANY : . ;")]);
+    let oracle = OracleSpec::Grammar { files: vec![grammar.path().join("g.g4")], options: Default::default() };
     toml::from_str::<Recipe>(recipe)?.materialize_into(&Cache::at(cache.path())?, &oracle)
 }
 

@@ -10,7 +10,7 @@ use super::job::{Job, Task};
 use super::plan::Plan;
 use super::resume::{self, State};
 use super::store::Results;
-use super::{Event, Observer, provenance};
+use super::{Event, Observer, bystanders, provenance};
 use crate::oracle::interrupt;
 
 pub(crate) struct Options {
@@ -40,7 +40,10 @@ pub(crate) fn execute(plan: &Plan, options: &Options, observe: Observer) -> Resu
     if options.executor == Executor::Slurm {
         slurm::await_earlier_array(store, observe)?;
     }
-    let earlier = store.manifest().or_else(|error| if options.fresh { Ok(None) } else { Err(error) })?;
+    let mut earlier = store.manifest().or_else(|error| if options.fresh { Ok(None) } else { Err(error) })?;
+    if let Some(earlier) = &mut earlier {
+        bystanders::review(plan, earlier, observe);
+    }
     let pending = pending(plan, options.fresh, observe)?;
     let manifest = provenance::manifest(plan, earlier, options.jobs.unwrap_or(1), observe);
     store.save_manifest(&manifest)?;
@@ -97,6 +100,6 @@ fn pending<'a>(plan: &'a Plan, fresh: bool, observe: Observer) -> Result<Vec<&'a
             pending.push(job);
         }
     }
-    observe(Event::Planned { runs_by_state: &runs_by_state, jobs: pending.len() });
+    observe(Event::Planned(&runs_by_state));
     Ok(pending)
 }

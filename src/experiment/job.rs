@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::spec::{Limits, Method};
 use super::split::Split;
-use super::store::{Cost, Fingerprint, GamedRecord, Record, RunId, Status, Store};
+use super::store::{Cost, Fingerprint, GamedRecord, PlannedRun, Record, RunId, Status, Store};
 use crate::files;
 use crate::oracle::OracleSpec;
 
@@ -55,6 +55,18 @@ impl fmt::Display for Job {
 }
 
 impl Job {
+    /// What the manifest keeps of it, if it is a run.
+    pub fn planned(&self) -> Option<PlannedRun> {
+        let Task::Run { id, .. } = &self.task else { return None };
+        Some(PlannedRun {
+            id: id.clone(),
+            fingerprint: self.fingerprint.clone(),
+            timeout_s: Some(self.limits.timeout.as_secs_f64()),
+            memory_bytes: Some(self.limits.memory),
+            unverified: false,
+        })
+    }
+
     /// A record with nothing measured yet.
     pub fn blank_record(&self, id: &RunId) -> Record {
         Record {

@@ -4,6 +4,7 @@
 //! starts a fresh worker for the inference and another for the evaluation, holds their process trees to
 //! the limits, and stores the record. Tables are made from the stored records alone.
 
+mod bystanders;
 mod execute;
 mod executor;
 mod job;
@@ -35,11 +36,8 @@ pub(crate) use worker::{Stage, ask, work};
 pub(crate) enum Event<'a> {
     /// The data and the oracle of this grammar are being fetched and checked.
     Preparing(&'a str),
-    /// `jobs` is how many runs and gamed grammars are still to do.
-    Planned {
-        runs_by_state: &'a BTreeMap<State, usize>,
-        jobs: usize,
-    },
+    /// How many of the selected runs are in each state.
+    Planned(&'a BTreeMap<State, usize>),
     /// What one of the lanes that `--jobs` asks for is doing. An idle lane has no `job`.
     Progress {
         lane: usize,

@@ -1,6 +1,6 @@
 //! From a spec and a selection to jobs. Whatever is wrong with the input shows here, before any run.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Result, anyhow};
 
@@ -22,6 +22,7 @@ pub(crate) struct Plan<'a> {
     pub(super) languages: Vec<LanguageSummary>,
     /// Every run that belongs in the tables, selected or not.
     pub(super) all_runs: Vec<RunId>,
+    datasets: Option<PathBuf>,
 }
 
 impl<'a> Plan<'a> {
@@ -29,7 +30,7 @@ impl<'a> Plan<'a> {
         Self::of(spec, selection.of(spec)?, selection.datasets.as_deref(), out, observe)
     }
 
-    /// What would be done, found without fetching or writing anything.
+    /// What would be done, found without fetching or writing anything. The oracles are tried.
     pub fn preview(
         spec: &'a Spec,
         selection: &Selection,
@@ -54,6 +55,19 @@ impl<'a> Plan<'a> {
         Ok(plan.all_runs.iter().filter_map(|id| states.remove_entry(id)).collect())
     }
 
+    /// Jobs that include `runs`, which are all of one grammar, whatever this plan's selection is.
+    pub(super) fn jobs_for(&self, runs: &[&RunId], observe: Observer) -> Result<Vec<Job>> {
+        let selected = Selected::covering(self.spec, runs);
+        // A folder given for the selected grammars need not hold the others.
+        let datasets = self.datasets.as_deref().filter(|root| runs.iter().all(|id| root.join(&id.grammar).is_dir()));
+        let progress_only = |event: Event| {
+            if let Event::Preparing(_) = event {
+                observe(event);
+            }
+        };
+        Ok(Plan::of(self.spec, selected, datasets, self.store.folder(), &progress_only)?.jobs)
+    }
+
     fn of(spec: &'a Spec, selected: Selected, datasets: Option<&Path>, out: &Path, observe: Observer) -> Result<Self> {
         let learner_hashes = selected.learners.iter().map(|it| learner_hash(it)).collect::<Result<Vec<_>>>()?;
         let mut plan = Plan {
@@ -63,6 +77,7 @@ impl<'a> Plan<'a> {
             jobs: Vec::new(),
             languages: Vec::new(),
             all_runs: selected.all_runs,
+            datasets: datasets.map(Path::to_owned),
         };
         let mut gamed_jobs = Vec::new();
         for (language, splits) in &selected.languages {
@@ -119,13 +134,13 @@ impl<'a> Plan<'a> {
     }
 }
 
-/// An outside learner is found and hashed as a command oracle is: its program, and each file that an argument names.
+/// An outside learner is found and hashed as a command oracle is: its program, its variables and the files it names.
 fn learner_hash(learner: &NamedLearner) -> Result<String> {
     match &learner.method.value {
         Method::Builtin(settings) => Ok(serde_json::to_string(settings)?),
         Method::Outside(outside) => {
-            let command =
-                CommandSpec { folder: Some(outside.folder.clone()), ..CommandSpec::new(outside.argv.clone()) };
+            let (folder, env) = (Some(outside.folder.clone()), outside.env.clone());
+            let command = CommandSpec { folder, env, ..CommandSpec::new(outside.argv.clone()) };
             let hash = OracleSpec::Command(command).fingerprint().map_err(|error| {
                 anyhow!("{}: the learner `{}` cannot start: {}", learner.method.place, learner.name, error.root_cause())
             })?;

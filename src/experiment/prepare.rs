@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use anyhow::{Context, Result};
+use rustc_hash::FxHashSet;
 
 use super::spec::{Dataset, Language, OracleOrigin};
 use super::split::Split;
@@ -74,7 +75,15 @@ pub(super) fn prepare(
         let (opened, examples) = read(split)?;
         health::check(&spec, &*oracle, &examples).with_context(|| format!("{} on {split}", oracle_place()))?;
         training.push(opened);
-        summaries.push(summarize(split, &examples));
+        let in_test = count_overlap(&examples, &test_examples);
+        if in_test > 0 {
+            observe(Event::Warning(format!(
+                "{name} {split}: {in_test} of {} test programs are also training examples, so recall overstates \
+                 how well the grammar generalises",
+                test_examples.len()
+            )));
+        }
+        summaries.push(SplitSummary { in_test, ..summarize(split, &examples) });
     }
     let summary = LanguageSummary {
         name: name.clone(),
@@ -113,6 +122,12 @@ fn describe(spec: &OracleSpec) -> String {
     }
 }
 
+/// How many of `tests` are in `training`. A copy may have gained or lost a final line end.
+fn count_overlap(training: &[Example], tests: &[Example]) -> usize {
+    let training: FxHashSet<&str> = training.iter().map(|example| example.text.trim_end()).collect();
+    tests.iter().filter(|test| training.contains(test.text.trim_end())).count()
+}
+
 /// The hash is of the texts in order, so the same examples in another place or file format keep it.
 fn summarize(name: &str, examples: &[Example]) -> SplitSummary {
     let characters: usize = examples.iter().map(|example| example.text.chars().count()).sum();
@@ -121,5 +136,6 @@ fn summarize(name: &str, examples: &[Example]) -> SplitSummary {
         examples: examples.len(),
         mean_length: characters as f64 / examples.len() as f64,
         hash: files::sha256(dataset::to_jsonl(examples)),
+        in_test: 0,
     }
 }

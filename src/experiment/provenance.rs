@@ -7,7 +7,7 @@ use std::time::SystemTime;
 use rustc_hash::FxHashMap;
 use sysinfo::{CpuRefreshKind, MemoryRefreshKind, RefreshKind, System};
 
-use super::job::Task;
+use super::job::Job;
 use super::plan::Plan;
 use super::spec::Language;
 use super::store::{LanguageSummary, Machine, Manifest, PlannedRun};
@@ -18,16 +18,11 @@ use crate::{files, programs};
 pub(super) fn manifest(plan: &Plan, earlier: Option<Manifest>, jobs: usize, observe: Observer) -> Manifest {
     let (earlier_languages, earlier_runs) = earlier.map(|it| (it.languages, it.runs)).unwrap_or_default();
     let earlier_runs = earlier_runs.into_iter().filter(|run| plan.store.record_path(&run.id).exists());
-    let mut fingerprints: FxHashMap<_, _> = earlier_runs.map(|run| (run.id, run.fingerprint)).collect();
-    for job in &plan.jobs {
-        if let Task::Run { id, .. } = &job.task {
-            fingerprints.insert(id.clone(), job.fingerprint.clone());
-        }
-    }
-    let planned = plan.all_runs.iter().filter_map(|id| fingerprints.remove_entry(id));
-    let runs: Vec<PlannedRun> = planned.map(|(id, fingerprint)| PlannedRun { id, fingerprint }).collect();
-    if !fingerprints.is_empty() {
-        let count = fingerprints.len();
+    let all = earlier_runs.chain(plan.jobs.iter().filter_map(Job::planned));
+    let mut newest: FxHashMap<_, _> = all.map(|run| (run.id.clone(), run)).collect();
+    let runs: Vec<PlannedRun> = plan.all_runs.iter().filter_map(|id| newest.remove(id)).collect();
+    if !newest.is_empty() {
+        let count = newest.len();
         observe(Event::Warning(format!("stored runs that the spec no longer asks for leave the tables: {count}")));
     }
     let languages = plan.spec.languages.iter().filter_map(|it| summary(plan, it, &earlier_languages)).collect();

@@ -65,6 +65,22 @@ impl Selection {
     }
 }
 
+impl<'a> Selected<'a> {
+    /// The grammars, splits and learners that `runs` have.
+    pub fn covering(spec: &'a Spec, runs: &[&RunId]) -> Self {
+        let with_splits = |language: &'a Language| {
+            let has_runs = |split: &&str| runs.iter().any(|id| id.grammar == language.name && id.split == *split);
+            (language, language.splits.iter().map(String::as_str).filter(has_runs).collect::<Vec<_>>())
+        };
+        Selected {
+            languages: spec.languages.iter().map(with_splits).filter(|(_, splits)| !splits.is_empty()).collect(),
+            learners: spec.known_learners.iter().filter(|it| runs.iter().any(|id| id.learner == it.name)).collect(),
+            runs: runs.iter().map(|id| id.run).max().unwrap_or(0),
+            all_runs: runs.iter().copied().cloned().collect(),
+        }
+    }
+}
+
 pub(super) fn run_ids(
     language: &Language,
     split: &str,

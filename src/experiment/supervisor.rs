@@ -43,7 +43,7 @@ pub(crate) fn supervise_task(list: &Path) -> Result<()> {
 }
 
 fn see_through(job: &Job) -> Result<()> {
-    process::become_supervisor();
+    crate::programs::adopt_orphans(c"runner");
     let scratch = process::make_scratch()?;
     worker::post(job, scratch.path())?;
     let stop = interrupt::on_ctrl_c();

@@ -2,7 +2,7 @@
 
 use anyhow::{Result, bail};
 
-use super::{ErrorKind, Oracle, OracleError, OracleSpec, Verdict};
+use super::{CommandSpec, ErrorKind, Oracle, OracleError, OracleSpec, Verdict};
 
 /// How often an outside program must repeat each of two answers.
 const REPEATS: usize = 5;
@@ -60,8 +60,12 @@ fn find_rejected(spec: &OracleSpec, oracle: &dyn Oracle, examples: &[&str]) -> R
         }
     }
     let fix = match spec {
+        OracleSpec::Command(CommandSpec { reject_if: Some(_), .. }) => {
+            "it must read its input (see --stdin), and --reject-if must match what it prints for a syntax error"
+        }
         OracleSpec::Command(_) => {
-            "it must read its input (see --stdin), and exit with a status other than 0 on a syntax error"
+            "it must read its input (see --stdin), and exit with a status other than 0 on a syntax error; \
+             if it only prints the error, use --reject-if"
         }
         OracleSpec::Server(_) => "it must reply 0 to a syntax error",
         _ => "choose a stricter one",
@@ -75,6 +79,10 @@ pub(crate) fn accepts_nothing(spec: &OracleSpec, verdicts: &[Verdict], example: 
     let cause = match spec {
         _ if all(Verdict::Timeout) => return hangs(spec, "on every example", example),
         _ if all(Verdict::Crash) => "crashes on every example; check that it runs by hand",
+        OracleSpec::Command(CommandSpec { reject_if: Some(_), .. }) => {
+            "rejects every example; check that they are valid, that --reject-if matches only its errors, \
+             and whether it needs --stdin or --suffix"
+        }
         OracleSpec::Command(_) => {
             "rejects every example; check that they are valid, that it exits with 0 on valid input, \
              and whether it needs --stdin or --suffix"

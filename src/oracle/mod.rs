@@ -12,7 +12,7 @@ pub(crate) mod teacher;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-pub(crate) use process::{CommandSpec, ServerSpec};
+pub(crate) use process::{CommandSpec, Complaint, Environment, ServerSpec, keep};
 pub(crate) use spec::OracleSpec;
 
 use crate::grammar::parser::Parser;

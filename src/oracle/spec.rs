@@ -51,7 +51,7 @@ impl OracleSpec {
         diagnosis.unwrap_or_default()
     }
 
-    /// A hash that changes with the options, a grammar file, the program, or a file that an argument names.
+    /// A hash that changes with the options, a named variable, a grammar file, the program, or a file that an argument names.
     pub fn fingerprint(&self) -> Result<String> {
         let mut parts = Vec::new();
         let mut contents = Vec::new();
@@ -64,10 +64,12 @@ impl OracleSpec {
                 parts.push(formats::json::write(&formats::load(files, options)?.grammar));
                 contents.clone_from(files);
             }
-            OracleSpec::Command(CommandSpec { argv, folder, .. })
-            | OracleSpec::Server(ServerSpec { argv, folder, .. }) => {
+            OracleSpec::Command(CommandSpec { argv, folder, env, .. })
+            | OracleSpec::Server(ServerSpec { argv, folder, env, .. }) => {
                 parts.push(serde_json::to_string(self)?);
-                contents.push(find_program(argv, folder.as_deref()).with_context(|| format!("{self} cannot start"))?);
+                parts.extend(env.hashes());
+                contents
+                    .push(find_program(argv, folder.as_deref(), env).with_context(|| format!("{self} cannot start"))?);
                 contents.extend(process::named_files(argv, folder.as_deref()));
             }
         }

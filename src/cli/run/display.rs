@@ -38,9 +38,10 @@ impl Display {
         let shown = &mut *self.state.lock().unwrap_or_else(PoisonError::into_inner);
         match event {
             Event::Preparing(grammar) => self.update(shown, 0, grammar, "fetching and checking its data and oracle"),
-            Event::Planned { runs_by_state, jobs } => {
+            Event::Planned(runs_by_state) => {
                 shown.lanes.clear();
-                shown.total = jobs;
+                let to_do = runs_by_state.iter().filter(|(state, _)| **state != State::Stored);
+                shown.total = to_do.map(|(_, count)| count).sum();
                 self.print(&tally(runs_by_state));
             }
             Event::Progress { lane, job: "", .. } => drop(shown.lanes.remove(&lane)),
@@ -51,7 +52,7 @@ impl Display {
             }
             Event::GamedFinished(record) => {
                 let outcome = record.error.as_ref().map_or("scored".into(), |error| format!("failed: {error}"));
-                self.count(shown, &format!("the gamed grammar of {}: {outcome}", record.grammar));
+                self.print(&format!("the gamed grammar of {}: {outcome}", record.grammar));
             }
             Event::Note(note) => self.print(&note),
             Event::Warning(warning) => self.warn(shown, warning),

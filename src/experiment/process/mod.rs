@@ -1,54 +1,29 @@
 //! Starting copies of this program, and measuring and ending all that they start.
 
 mod scratch;
-mod tree;
 mod watch;
 
 use std::os::unix::process::CommandExt;
-use std::path::PathBuf;
 use std::process::Command;
 
 use anyhow::{Context, Result};
 use xxhash_rust::xxh3::xxh3_128;
 
+pub(super) use crate::programs::{Tree, internal, program, signal};
 pub(super) use scratch::{make_scratch, remove_scratch_of};
-pub(super) use tree::Tree;
 pub(super) use watch::{Bounds, End, Watched, watch};
 
 pub(super) const MEBIBYTE: f64 = (1 << 20) as f64;
-
-/// This very executable. On Linux the path holds even if the file is rebuilt during an experiment.
-pub(super) fn program() -> PathBuf {
-    let pinned = PathBuf::from(format!("/proc/{}/exe", std::process::id()));
-    if pinned.exists() { pinned } else { std::env::current_exe().unwrap_or_else(|_| "runner".into()) }
-}
 
 pub(super) fn program_hash() -> Result<String> {
     let bytes = std::fs::read(program()).context("cannot read the `runner` executable to tell which build it is")?;
     Ok(format!("{:032x}", xxh3_128(&bytes)))
 }
 
-/// `runner internal <role>`.
-pub(super) fn internal(role: &str) -> Command {
-    let mut command = Command::new(program());
-    command.arg0("runner").args(["internal", role]);
-    command
-}
-
 /// Keeps the terminal's Ctrl-C from the child, and marks its descendants whatever their process groups.
 pub(super) fn in_new_session(command: &mut Command) -> &mut Command {
     // SAFETY: `setsid` is async-signal-safe and touches no memory.
     unsafe { command.pre_exec(|| if libc::setsid() < 0 { Err(std::io::Error::last_os_error()) } else { Ok(()) }) }
-}
-
-/// Makes this process the parent of its orphaned descendants, so that not even a daemon leaves its tree.
-pub(super) fn become_supervisor() {
-    // SAFETY: the calls take integers and a string that outlives them.
-    #[cfg(target_os = "linux")]
-    unsafe {
-        libc::prctl(libc::PR_SET_NAME, c"runner".as_ptr());
-        libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1 as libc::c_ulong);
-    }
 }
 
 /// Makes this process die with its supervisor, and be the kernel's first choice when memory runs out.
@@ -60,12 +35,6 @@ pub(super) fn become_worker() {
         libc::prctl(libc::PR_SET_PDEATHSIG, libc::SIGKILL as libc::c_ulong);
     }
     let _ = std::fs::write("/proc/self/oom_score_adj", "500");
-}
-
-/// Signals a process or, if `target` is negative, a process group. One that is gone needs no signal.
-pub(super) fn signal(target: i32, signal: i32) {
-    // SAFETY: `kill` takes only integers.
-    unsafe { libc::kill(target, signal) };
 }
 
 /// This process's high-water mark in bytes. On Linux `getrusage` would carry over that of its parent.

@@ -15,6 +15,9 @@ use super::Tree;
 /// The worker's end is noticed at once; these only pace the samples of memory.
 const FIRST_SAMPLE: Duration = Duration::from_millis(20);
 const SAMPLE_EVERY: Duration = Duration::from_millis(100);
+/// Counting the shared pages of a large tree takes a while, and should take no more than a tenth of a core.
+const PAUSE_PER_SAMPLING: u32 = 10;
+const LONGEST_PAUSE: Duration = Duration::from_millis(500);
 /// Only a process that could not be killed keeps the log open.
 const LOG_PATIENCE: Duration = Duration::from_secs(5);
 const MAX_LOG_BYTES: usize = 256 << 10;
@@ -61,7 +64,9 @@ pub(in crate::experiment) fn watch(command: &mut Command, bounds: &Bounds) -> Re
             Ok(Some(status)) => break Ok(End::Exited(status)),
             Err(error) => break Err(error),
         }
-        let sample = tree.sample(worker.id());
+        let sampling = Instant::now();
+        let sample = tree.sample(worker.id(), others_peak);
+        pause = pause.max(sampling.elapsed() * PAUSE_PER_SAMPLING).min(LONGEST_PAUSE);
         (worker_peak, others_peak) = (sample.worker.max(worker_peak), sample.others.max(others_peak));
         if bounds.abandon.load(Ordering::Relaxed) {
             break Ok(End::Abandoned);

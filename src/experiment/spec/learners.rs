@@ -44,6 +44,7 @@ fn method(folder: &Path, table: LearnerTable) -> Result<Method> {
         ("repair", table.repair.is_some()),
         ("simplify", table.simplify.is_some()),
         ("grammar", table.grammar.is_some()),
+        ("env", table.env.is_some()),
         ("start", table.start.is_some()),
     ];
     match (table.base, table.command) {
@@ -58,10 +59,11 @@ fn method(folder: &Path, table: LearnerTable) -> Result<Method> {
             Ok(Method::Builtin(settings))
         }
         (None, Some(command)) => {
-            only_keys("an outside learner", &["grammar", "start"], &options)?;
+            only_keys("an outside learner", &["grammar", "start", "env"], &options)?;
             check_placeholders(&command.0)?;
             let grammar = grammar_file(table.grammar.as_deref().unwrap_or_default())?;
-            Ok(Method::Outside(OutsideLearner { argv: command.0, grammar, start: table.start, folder: folder.into() }))
+            let (start, folder, env) = (table.start, folder.into(), table.env.unwrap_or_default().0);
+            Ok(Method::Outside(OutsideLearner { argv: command.0, grammar, start, folder, env }))
         }
         _ => bail!("a learner needs either `base`, for a variant of a built-in one, or `command`, for an outside tool"),
     }

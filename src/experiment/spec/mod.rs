@@ -17,7 +17,7 @@ use crate::dataset::{Recipe, Source};
 use crate::files;
 use crate::grammar::formats::ReadOptions;
 use crate::learn::Settings;
-use crate::oracle::OracleSpec;
+use crate::oracle::{Environment, OracleSpec};
 pub(super) use diagnostics::unknown_name;
 pub(super) use raw::Slurm;
 
@@ -129,4 +129,5 @@ pub(super) struct OutsideLearner {
     pub start: Option<String>,
     /// Where it runs.
     pub folder: PathBuf,
+    pub env: Environment,
 }

@@ -13,6 +13,7 @@ use toml::{Spanned, Value};
 
 use crate::dataset::{Recipe, Source};
 use crate::learn::Learner;
+use crate::oracle::Environment;
 
 /// Keeps every deadline far from overflow.
 const LONGEST_TIME: Duration = Duration::from_secs(365 * 24 * 3600);
@@ -64,6 +65,8 @@ pub(super) struct OracleTable {
     pub server: Option<Words>,
     pub stdin: Option<bool>,
     pub suffix: Option<String>,
+    pub reject_if: Option<String>,
+    pub env: Option<Variables>,
     pub timeout: Option<Time>,
 }
 
@@ -76,6 +79,7 @@ pub(super) struct LearnerTable {
     pub repair: Option<bool>,
     pub simplify: Option<bool>,
     pub command: Option<Words>,
+    pub env: Option<Variables>,
     pub grammar: Option<String>,
     pub start: Option<String>,
 }
@@ -141,6 +145,30 @@ impl TryFrom<TextOr<Vec<String>>> for Words {
             Some(program) if !program.is_empty() => Ok(Words(words)),
             _ => Err("the command is empty; name a program"),
         }
+    }
+}
+
+/// A list of `NAME=VALUE` and `NAME`, or a table in which `true` names an inherited variable.
+#[derive(Default, Deserialize)]
+#[serde(try_from = "Value")]
+pub(super) struct Variables(pub Environment);
+
+impl TryFrom<Value> for Variables {
+    type Error = anyhow::Error;
+
+    fn try_from(value: Value) -> anyhow::Result<Self> {
+        let variable = |(name, value)| match value {
+            Value::String(text) => Some((name, Some(text))),
+            Value::Integer(number) => Some((name, Some(number.to_string()))),
+            Value::Boolean(true) => Some((name, None)),
+            _ => None,
+        };
+        let environment = match value {
+            Value::Table(table) => table.into_iter().map(variable).collect::<Option<Vec<_>>>().map(Environment::new),
+            list => list.try_into::<Vec<String>>().ok().map(|words| Environment::from_words(&words)),
+        };
+        let forms = r#"write `env` as { NAME = "value", INHERITED = true } or ["NAME=value", "INHERITED"]"#;
+        environment.unwrap_or_else(|| Err(anyhow::Error::msg(forms))).map(Variables)
     }
 }
 

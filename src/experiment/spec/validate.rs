@@ -10,7 +10,7 @@ use super::diagnostics::{SpecFile, unknown_name};
 use super::raw::{self, TextOr};
 use super::{Dataset, Language, Limits, MAX_RUNS, OracleOrigin, Placed, Spec, learners};
 use crate::grammar::formats::ReadOptions;
-use crate::oracle::{CommandSpec, OracleSpec, ServerSpec};
+use crate::oracle::{CommandSpec, Complaint, OracleSpec, ServerSpec};
 
 /// Three names and a number must fit in a file's name.
 const MAX_NAME_BYTES: usize = 64;
@@ -121,9 +121,12 @@ fn oracle(folder: &Path, raw: TextOr<raw::OracleTable>) -> Result<OracleOrigin> 
         ("predicates", table.predicates.is_some()),
         ("stdin", table.stdin.is_some()),
         ("suffix", table.suffix.is_some()),
+        ("reject_if", table.reject_if.is_some()),
+        ("env", table.env.is_some()),
         ("timeout", table.timeout.is_some()),
     ];
     let timeout = table.timeout.map(|time| time.0);
+    let env = table.env.unwrap_or_default().0;
     match (table.grammar, table.command, table.server) {
         (Some(files), None, None) => {
             only_keys("a grammar oracle", &["source", "start", "predicates"], &options)?;
@@ -142,21 +145,24 @@ fn oracle(folder: &Path, raw: TextOr<raw::OracleTable>) -> Result<OracleOrigin> 
             })
         }
         (None, Some(argv), None) => {
-            only_keys("a command oracle", &["stdin", "suffix", "timeout"], &options)?;
+            only_keys("a command oracle", &["stdin", "suffix", "reject_if", "env", "timeout"], &options)?;
+            table.reject_if.as_deref().map(Complaint::new).transpose()?;
             let defaults = CommandSpec::new(argv.0);
             Ok(OracleOrigin::Local(OracleSpec::Command(CommandSpec {
                 stdin: table.stdin.unwrap_or_default(),
                 suffix: table.suffix.unwrap_or_default(),
                 timeout: timeout.unwrap_or(defaults.timeout),
                 folder: Some(folder.to_owned()),
+                reject_if: table.reject_if,
+                env,
                 ..defaults
             })))
         }
         (None, None, Some(argv)) => {
-            only_keys("a server oracle", &["timeout"], &options)?;
+            only_keys("a server oracle", &["env", "timeout"], &options)?;
             let defaults = ServerSpec::new(argv.0);
             let (timeout, folder) = (timeout.unwrap_or(defaults.timeout), Some(folder.to_owned()));
-            Ok(OracleOrigin::Local(OracleSpec::Server(ServerSpec { timeout, folder, ..defaults })))
+            Ok(OracleOrigin::Local(OracleSpec::Server(ServerSpec { timeout, folder, env, ..defaults })))
         }
         _ => bail!("an oracle needs exactly one of `grammar`, `command` and `server`"),
     }

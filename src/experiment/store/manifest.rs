@@ -2,7 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::record::{Fingerprint, RunId};
+use super::planned::PlannedRun;
+use super::record::Fingerprint;
 use crate::metrics::Size;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -62,11 +63,7 @@ pub(crate) struct SplitSummary {
     /// In characters.
     pub mean_length: f64,
     pub hash: String,
-}
-
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct PlannedRun {
-    #[serde(flatten)]
-    pub id: RunId,
-    pub fingerprint: Fingerprint,
+    /// Of a training split: how many test programs it holds too.
+    #[serde(default)]
+    pub in_test: usize,
 }

@@ -1,6 +1,7 @@
 //! A result folder: a file a run, each replaced in one step, and a manifest that says which of them count.
 
 mod manifest;
+mod planned;
 mod record;
 mod row;
 
@@ -13,7 +14,9 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use crate::files;
-pub(crate) use manifest::{LanguageSummary, Machine, Manifest, PlannedRun, SplitSummary};
+pub(crate) use manifest::{LanguageSummary, Machine, Manifest, SplitSummary};
+pub(crate) use planned::PlannedRun;
+pub(super) use planned::first_that_holds;
 pub(crate) use record::{Cost, Fingerprint, GamedRecord, Record, RunId, Status};
 pub(crate) use row::Row;
 
@@ -26,8 +29,10 @@ pub(crate) struct Results {
     pub manifest: Manifest,
     /// In the manifest's order, failed runs too.
     pub runs: Vec<Record>,
-    /// Runs that were planned and have not ended, as after a crash of the runner.
+    /// Runs that were planned and have not ended, as after a crash of the runner, or that are stale.
     pub missing: Vec<RunId>,
+    /// The missing runs that have a record which the spec no longer describes, each with the reason.
+    pub stale: Vec<(RunId, String)>,
     pub gamed: Vec<GamedRecord>,
 }
 
@@ -37,9 +42,12 @@ impl Results {
         let manifest = store.manifest()?.with_context(|| {
             format!("{} has no manifest.json; give a folder that `runner run` wrote", folder.display())
         })?;
-        let (mut runs, mut missing, mut gamed) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut runs, mut missing, mut stale, mut gamed) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for planned in &manifest.runs {
-            match store.record(&planned.id)?.filter(|record| record.fingerprint == planned.fingerprint) {
+            let record = store.record(&planned.id)?;
+            let difference = record.as_ref().and_then(|record| planned.difference_from(record));
+            stale.extend(difference.map(|reason| (planned.id.clone(), reason.to_owned())));
+            match record.filter(|_| difference.is_none()) {
                 Some(record) => runs.push(record),
                 None => missing.push(planned.id.clone()),
             }
@@ -49,7 +57,12 @@ impl Results {
                 gamed.extend(store.gamed(&language.name)?.filter(|record| record.fingerprint == *fingerprint));
             }
         }
-        Ok(Results { folder: folder.to_owned(), manifest, runs, missing, gamed })
+        Ok(Results { folder: folder.to_owned(), manifest, runs, missing, stale, gamed })
+    }
+
+    /// Why the spec no longer describes the stored run `id`, if it does not.
+    pub fn staleness(&self, id: &RunId) -> Option<&str> {
+        self.stale.iter().find(|(stale, _)| stale == id).map(|(_, reason)| reason.as_str())
     }
 
     /// The rows of `runs.csv`.
@@ -65,6 +78,7 @@ impl Results {
     /// Adds or replaces a planned run.
     pub(super) fn insert(&mut self, record: Record) {
         self.missing.retain(|id| *id != record.id);
+        self.stale.retain(|(id, _)| *id != record.id);
         self.runs.retain(|other| other.id != record.id);
         // The runs are in the manifest's order, with gaps for those that have not ended.
         let mut index = 0;

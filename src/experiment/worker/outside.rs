@@ -92,7 +92,7 @@ fn command(learner: &OutsideLearner, values: &[(&str, String)]) -> Result<Comman
     let mut command = Command::new(if program.contains('/') { learner.folder.join(program) } else { program.into() });
     let log = std::io::stderr().as_fd().try_clone_to_owned()?;
     command.args(learner.argv[1..].iter().map(fill)).current_dir(&learner.folder).process_group(0);
-    command.stdin(Stdio::null()).stdout(log);
+    command.envs(learner.env.assignments()).stdin(Stdio::null()).stdout(log);
     Ok(command)
 }
 

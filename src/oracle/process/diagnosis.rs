@@ -4,6 +4,7 @@ use std::io::{self, PipeWriter, Read};
 use std::sync::mpsc;
 use std::time::Duration;
 
+use super::command::Ending;
 use super::{CommandOracle, CommandSpec, ServerOracle, ServerSpec};
 use crate::oracle::Oracle;
 
@@ -13,11 +14,12 @@ const KEPT_LINES: usize = 8;
 const FLOOD_BYTES: u64 = 1 << 20;
 
 pub(crate) fn diagnose_command(spec: &CommandSpec, input: &[u8]) -> Option<String> {
-    let mut oracle = CommandOracle::new(&CommandSpec { timeout: spec.timeout.min(TIME_LIMIT), ..spec.clone() }).ok()?;
+    let spec = CommandSpec { timeout: spec.timeout.min(TIME_LIMIT), reject_if: None, ..spec.clone() };
+    let mut oracle = CommandOracle::new(&spec).ok()?;
     transcribe(move |pipe| {
         oracle.launcher.transcript = Some(pipe);
         match oracle.run(input) {
-            Ok((status, None)) => format!("\nOn one input it ended with {status}."),
+            Ok(Ending::Exited { status, .. }) => format!("\nOn one input it ended with {status}."),
             _ => String::new(),
         }
     })

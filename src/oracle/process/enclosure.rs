@@ -1,41 +1,46 @@
-//! A place for an oracle's processes that they cannot outlive: a process group, a scratch folder, a watchdog.
+//! A place for an oracle's processes that they cannot outlive: a [keeper](super::keeper), a scratch folder, a watchdog.
 //!
-//! The group is led by a guardian that waits on a pipe from this process. However this process ends, even by
-//! `kill -9`, the pipe closes and the guardian removes the folder and kills the group. Time limits are kept by
-//! a thread apart, so a query is a plain blocking call with no delay for polling.
+//! Time limits are kept by a thread apart, so a query is a plain blocking call with no delay for polling.
 
-use std::io::{self, Read};
-use std::os::unix::process::CommandExt;
-use std::path::Path;
-use std::process::{Child, Command, Stdio};
+use std::io::{self, Read, Write};
+use std::net::Shutdown;
+use std::os::fd::{AsFd, AsRawFd, BorrowedFd};
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
+use std::process::{Child, ExitStatus, Stdio};
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use crate::oracle::{interrupt, lock};
+use tempfile::TempDir;
 
-/// Fixed text; its one argument is the scratch folder.
-const GUARDIAN: &str = r#"trap '' HUP INT TERM; echo; read -r _; rm -rf -- "$1"; kill -KILL 0"#;
+use super::keeper::Launch;
+use crate::oracle::{interrupt, lock};
+use crate::programs;
+
 const WATCHDOG_PERIOD: Duration = Duration::from_millis(25);
 /// How long a query may go on after Ctrl-C.
 const INTERRUPT_GRACE: Duration = Duration::from_millis(500);
 
-/// Why the watchdog killed everything in the enclosure, which is then of no further use.
+/// Why the watchdog had everything in the enclosure killed, which is then of no further use.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Killed {
     TimeLimit,
     Interrupt,
 }
 
+/// The program's standard input, output and error.
+pub(super) type Streams = [Stdio; 3];
+
 pub(super) struct Enclosure {
-    guardian: Child,
-    folder: tempfile::TempDir,
+    keeper: Child,
+    socket: Arc<UnixStream>,
     watched: Arc<Mutex<Option<Watched>>>,
     _ends_watchdog_when_dropped: mpsc::Sender<()>,
+    _scratch: TempDir,
 }
 
 struct Watched {
-    process: u32,
     since: Instant,
     limit: Duration,
     /// False for a query that began after Ctrl-C, to score what was learned.
@@ -44,92 +49,107 @@ struct Watched {
 }
 
 impl Enclosure {
-    pub fn new() -> io::Result<Self> {
-        let folder = tempfile::Builder::new().prefix("runner-oracle-").tempdir()?;
-        let mut guardian = Command::new("/bin/sh")
-            .args(["-c", GUARDIAN, "runner-guardian"])
-            .arg(folder.path())
-            .process_group(0)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::null())
-            .spawn()?;
-        // Its line says that it now survives the signal of `sweep`.
-        guardian.stdout.take().expect("it was piped").read_exact(&mut [0])?;
-
+    pub fn new(launch: &Launch, scratch: TempDir, streams: Streams) -> io::Result<Self> {
+        let (keeper, socket) = start_keeper(streams)?;
         let (sender, receiver) = mpsc::channel();
-        let watched: Arc<Mutex<Option<Watched>>> = Arc::default();
-        let (group, shared) = (guardian.id(), Arc::clone(&watched));
-        std::thread::Builder::new().name("oracle watchdog".into()).spawn(move || {
-            while receiver.recv_timeout(WATCHDOG_PERIOD) == Err(RecvTimeoutError::Timeout) {
-                if let Some(watched) = lock(&shared).as_mut() {
-                    watched.enforce(group);
+        let (socket, watched) = (Arc::new(socket), Arc::<Mutex<Option<Watched>>>::default());
+        let watchdog = {
+            let (keeper, socket, watched) = (keeper.id(), Arc::clone(&socket), Arc::clone(&watched));
+            move || {
+                while receiver.recv_timeout(WATCHDOG_PERIOD) == Err(RecvTimeoutError::Timeout) {
+                    if lock(&watched).as_mut().is_some_and(Watched::is_overdue) {
+                        dismiss(keeper, &socket);
+                    }
                 }
             }
-        })?;
-        Ok(Enclosure { guardian, folder, watched, _ends_watchdog_when_dropped: sender })
+        };
+        let enclosure = Enclosure { keeper, socket, watched, _ends_watchdog_when_dropped: sender, _scratch: scratch };
+        std::thread::Builder::new().name("oracle watchdog".into()).spawn(watchdog)?;
+        (&*enclosure.socket).write_all((serde_json::to_string(launch)? + "\n").as_bytes())?;
+        enclosure.reply()?;
+        Ok(enclosure)
     }
 
-    pub fn folder(&self) -> &Path {
-        self.folder.path()
+    /// Has the program started.
+    pub fn start(&self) {
+        // A keeper that is gone shows in the missing reply.
+        let _ = (&*self.socket).write_all(b"\n");
     }
 
-    /// Makes the processes of `command` start inside.
-    pub fn admit(&self, command: &mut Command) {
-        command.process_group(self.guardian.id() as i32);
+    /// How the program ended, or `None` if its keeper went first. It fails if the program could not start.
+    pub fn status(&self) -> io::Result<Option<ExitStatus>> {
+        match self.reply() {
+            Ok(status @ 0..) => Ok(Some(ExitStatus::from_raw(status))),
+            Ok(errno) => Err(io::Error::from_raw_os_error(-errno)),
+            Err(_) => Ok(None),
+        }
     }
 
-    /// Runs `wait`, which must not reap `child`, and must end once `child` is dead.
-    pub fn watch<T>(&self, child: &Child, limit: Duration, wait: impl FnOnce() -> T) -> (T, Option<Killed>) {
+    fn reply(&self) -> io::Result<i32> {
+        let mut bytes = [0; 4];
+        (&*self.socket).read_exact(&mut bytes)?;
+        Ok(i32::from_ne_bytes(bytes))
+    }
+
+    /// Runs `wait`, which must end once the keeper and the program are dead.
+    pub fn watch<T>(&self, limit: Duration, wait: impl FnOnce() -> T) -> (T, Option<Killed>) {
         let interruptible = !interrupt::requested();
-        *lock(&self.watched) =
-            Some(Watched { process: child.id(), since: Instant::now(), limit, interruptible, killed: None });
+        *lock(&self.watched) = Some(Watched { since: Instant::now(), limit, interruptible, killed: None });
         let outcome = wait();
         (outcome, lock(&self.watched).take().and_then(|watched| watched.killed))
     }
+}
 
-    /// Waits up to `limit` for `child` to exit, ends what it left running, and reaps it.
-    pub fn finish(&self, child: &mut Child, limit: Duration) -> (io::Result<std::process::ExitStatus>, Option<Killed>) {
-        let ((), killed) = self.watch(child, limit, || await_exit(child.id()));
-        self.sweep(child);
-        (child.wait(), killed)
-    }
-
-    fn sweep(&self, child: &Child) {
-        signal_group(child.id(), libc::SIGKILL);
-        signal_group(self.guardian.id(), libc::SIGTERM);
+/// It is readable once [`Enclosure::status`] would not wait.
+impl AsFd for Enclosure {
+    fn as_fd(&self) -> BorrowedFd<'_> {
+        self.socket.as_fd()
     }
 }
 
 impl Drop for Enclosure {
     fn drop(&mut self) {
-        signal_group(self.guardian.id(), libc::SIGKILL);
-        let _ = self.guardian.wait();
+        dismiss(self.keeper.id(), &self.socket);
+        await_exit(self.keeper.id());
+        // For a keeper that was itself killed. While it is unreaped, no stranger's group can have its id.
+        programs::signal(-(self.keeper.id() as i32), libc::SIGKILL);
+        let _ = self.keeper.wait();
     }
 }
 
 impl Watched {
-    fn enforce(&mut self, group: u32) {
+    fn is_overdue(&mut self) -> bool {
         let elapsed = self.since.elapsed();
         if self.interruptible && interrupt::requested() && elapsed >= INTERRUPT_GRACE {
             self.killed.get_or_insert(Killed::Interrupt);
         } else if elapsed >= self.limit {
             self.killed.get_or_insert(Killed::TimeLimit);
-        } else {
-            return;
         }
-        signal_group(group, libc::SIGKILL);
-        // Programs such as `timeout` move into a group of their own.
-        signal_group(self.process, libc::SIGKILL);
-        // SAFETY: no memory is involved. The process is an unreaped child, so the id is still its own.
-        unsafe { libc::kill(self.process as libc::pid_t, libc::SIGKILL) };
+        self.killed.is_some()
     }
 }
 
-/// `leader` must be an unreaped child, so that no stranger's group can have its id.
-fn signal_group(leader: u32, signal: libc::c_int) {
-    // SAFETY: no memory is involved.
-    unsafe { libc::killpg(leader as libc::pid_t, signal) };
+/// The keeper leads a process group, which keeps the terminal's Ctrl-C from the oracle.
+fn start_keeper([stdin, stdout, stderr]: Streams) -> io::Result<(Child, UnixStream)> {
+    let (ours, theirs) = UnixStream::pair()?;
+    let inherited = theirs.as_raw_fd();
+    let mut command = programs::internal("keep");
+    command.arg(inherited.to_string()).process_group(0).stdin(stdin).stdout(stdout).stderr(stderr);
+    // SAFETY: `fcntl` is async-signal-safe and touches no memory.
+    unsafe {
+        command.pre_exec(move || match libc::fcntl(inherited, libc::F_SETFD, 0) {
+            0 => Ok(()),
+            _ => Err(io::Error::last_os_error()),
+        })
+    };
+    Ok((command.spawn()?, ours))
+}
+
+/// Has the keeper kill everything and exit. It must be an unreaped child.
+fn dismiss(keeper: u32, socket: &UnixStream) {
+    let _ = socket.shutdown(Shutdown::Both);
+    // A program that reads the terminal stops its whole group.
+    programs::signal(keeper as i32, libc::SIGCONT);
 }
 
 /// Blocks until the child has exited, but leaves it unreaped.

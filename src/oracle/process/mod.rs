@@ -1,22 +1,30 @@
 //! Oracles that are programs of their own. Input reaches them by a file or a pipe, never by a command line.
 
 mod command;
+mod complaint;
 mod diagnosis;
 mod enclosure;
+mod environment;
+mod keeper;
 mod server;
 
-use std::fs::File;
+use std::ffi::OsString;
 use std::io::{self, PipeWriter};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::process::Stdio;
 
 use anyhow::{Context, Result, bail, ensure};
+use tempfile::TempDir;
 
 pub(super) use command::CommandOracle;
 pub(crate) use command::CommandSpec;
+pub(crate) use complaint::Complaint;
 pub(super) use diagnosis::{diagnose_command, diagnose_server};
-use enclosure::{Enclosure, Killed};
+use enclosure::{Enclosure, Killed, Streams};
+pub(crate) use environment::Environment;
+use keeper::Launch;
+pub(crate) use keeper::keep;
 pub(super) use server::ServerOracle;
 pub(crate) use server::ServerSpec;
 
@@ -31,37 +39,45 @@ struct Launcher {
     name: String,
     program: PathBuf,
     folder: Option<PathBuf>,
+    environment: Environment,
     /// Where its chatter goes; nowhere, unless it is being diagnosed.
     transcript: Option<PipeWriter>,
 }
 
 impl Launcher {
-    fn new(argv: &[String], folder: Option<&Path>) -> Result<Self> {
+    fn new(argv: &[String], folder: Option<&Path>, environment: &Environment) -> Result<Self> {
         let name = name_of(argv);
-        let program = find_program(argv, folder).with_context(|| format!("{name} cannot start"))?;
+        let program = find_program(argv, folder, environment).with_context(|| format!("{name} cannot start"))?;
         files::note_input(&program);
         named_files(argv, folder).for_each(|path| files::note_input(&path));
-        Ok(Launcher { name, program, folder: folder.map(Path::to_owned), transcript: None })
+        Ok(Launcher {
+            name,
+            program,
+            folder: folder.map(Path::to_owned),
+            environment: environment.clone(),
+            transcript: None,
+        })
     }
 
-    fn prepare(&self) -> Result<(Enclosure, Command), OracleError> {
-        let prepare = || {
-            let enclosure = Enclosure::new()?;
-            let mut command = Command::new(&self.program);
-            enclosure.admit(&mut command);
-            if let Some(folder) = &self.folder {
-                command.current_dir(folder);
-            }
-            // `Stdio::null` would open it again for each stream of each process.
-            let null = File::options().read(true).write(true).open("/dev/null")?;
-            let chatter = || match &self.transcript {
-                Some(pipe) => pipe.try_clone().map(Stdio::from),
-                None => null.try_clone().map(Stdio::from),
-            };
-            command.stdout(chatter()?).stderr(chatter()?).stdin(null);
-            Ok((enclosure, command))
-        };
-        prepare().map_err(|error| self.scratch_error(error))
+    /// It holds the input, and is the program's `TMPDIR`.
+    fn scratch(&self) -> Result<TempDir, OracleError> {
+        tempfile::Builder::new().prefix("runner-oracle-").tempdir().map_err(|error| self.scratch_error(error))
+    }
+
+    fn launch(&self, scratch: &TempDir, arguments: Vec<OsString>) -> Launch {
+        Launch {
+            program: self.program.clone().into(),
+            arguments,
+            variables: self.environment.assignments().collect(),
+            folder: self.folder.clone().map(Into::into),
+            scratch: scratch.path().into(),
+            stdin: None,
+            is_server: false,
+        }
+    }
+
+    fn chatter(&self) -> io::Result<Stdio> {
+        self.transcript.as_ref().map_or(Ok(Stdio::null()), |pipe| pipe.try_clone().map(Stdio::from))
     }
 
     fn scratch_error(&self, error: io::Error) -> OracleError {
@@ -100,7 +116,7 @@ pub(super) fn named_files(argv: &[String], folder: Option<&Path>) -> impl Iterat
 }
 
 /// The absolute path of the program, looked up once so that no query searches `PATH`.
-pub(super) fn find_program(argv: &[String], folder: Option<&Path>) -> Result<PathBuf> {
+pub(super) fn find_program(argv: &[String], folder: Option<&Path>, environment: &Environment) -> Result<PathBuf> {
     let name = argv.first().filter(|name| !name.is_empty()).context("the command is empty; name a program")?;
     let folder = folder.unwrap_or(Path::new("."));
     let executable =
@@ -111,8 +127,8 @@ pub(super) fn find_program(argv: &[String], folder: Option<&Path>) -> Result<Pat
         ensure!(executable(&local), "{name} is not executable; run `chmod +x` on it, or put its interpreter first");
         local
     } else {
-        let search_path = std::env::var_os("PATH").unwrap_or_default();
-        match std::env::split_paths(&search_path).map(|entry| entry.join(name)).find(executable) {
+        let search_path = environment.value("PATH").unwrap_or_default();
+        match std::env::split_paths(&search_path).map(|entry| folder.join(entry).join(name)).find(executable) {
             Some(path) => path,
             None if local.is_file() => bail!("{name} was not found on PATH; write ./{name} for the file of that name"),
             None => bail!("{name} was not found on PATH; install it, or give its path"),

@@ -2,14 +2,13 @@
 
 use std::io::{self, BufRead, BufReader, PipeReader, PipeWriter, Read, Write};
 use std::path::PathBuf;
-use std::process::Child;
 use std::sync::Mutex;
 use std::time::Duration;
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
-use super::{DEFAULT_QUERY_TIMEOUT, Enclosure, Killed, Launcher, unanswered};
+use super::{DEFAULT_QUERY_TIMEOUT, Enclosure, Environment, Killed, Launch, Launcher, Streams, unanswered};
 use crate::oracle::{Oracle, OracleError, Verdict, lock};
 
 /// Enough of a wrong reply to show in a message.
@@ -25,11 +24,13 @@ pub(crate) struct ServerSpec {
     pub timeout: Duration,
     /// The working folder, in which a relative program is also looked for.
     pub folder: Option<PathBuf>,
+    #[serde(default, skip_serializing_if = "Environment::is_empty")]
+    pub env: Environment,
 }
 
 impl ServerSpec {
     pub fn new(argv: Vec<String>) -> Self {
-        ServerSpec { argv, timeout: DEFAULT_QUERY_TIMEOUT, folder: None }
+        ServerSpec { argv, timeout: DEFAULT_QUERY_TIMEOUT, folder: None, env: Environment::default() }
     }
 }
 
@@ -46,29 +47,30 @@ struct Server {
     process: Process,
 }
 
-struct Process {
-    child: Child,
-    enclosure: Enclosure,
-}
+struct Process(Enclosure);
 
 impl Drop for Process {
     fn drop(&mut self) {
-        let _ = self.enclosure.finish(&mut self.child, EXIT_GRACE);
+        let _ = self.0.watch(EXIT_GRACE, || self.0.status());
     }
 }
 
 impl ServerOracle {
     pub fn new(spec: &ServerSpec) -> Result<Self> {
-        let launcher = Launcher::new(&spec.argv, spec.folder.as_deref())?;
+        let launcher = Launcher::new(&spec.argv, spec.folder.as_deref(), &spec.env)?;
         Ok(ServerOracle { spec: spec.clone(), launcher, idle: Mutex::default() })
     }
 
     fn start(&self) -> Result<Server, OracleError> {
-        let (enclosure, mut command) = self.launcher.prepare()?;
+        let (scratch, arguments) = (self.launcher.scratch()?, self.spec.argv[1..].iter().map(Into::into).collect());
+        let launch = Launch { is_server: true, ..self.launcher.launch(&scratch, arguments) };
         let start = move || {
             let ((stdin, requests), (replies, stdout)) = (io::pipe()?, io::pipe()?);
-            let child = command.args(&self.spec.argv[1..]).stdin(stdin).stdout(stdout).spawn()?;
-            Ok(Server { requests, replies: BufReader::new(replies), process: Process { child, enclosure } })
+            let streams: Streams = [stdin.into(), stdout.into(), self.launcher.chatter()?];
+            let enclosure = Enclosure::new(&launch, scratch, streams)?;
+            enclosure.start();
+            enclosure.status()?;
+            Ok(Server { requests, replies: BufReader::new(replies), process: Process(enclosure) })
         };
         start().map_err(|error| self.launcher.start_error(error))
     }
@@ -99,7 +101,7 @@ impl Server {
     /// The reply, with whatever came along with it.
     fn exchange(&mut self, input: &[u8], limit: Duration) -> (Vec<u8>, Option<Killed>) {
         let request = [format!("{}\n", input.len()).as_bytes(), input].concat();
-        self.process.enclosure.watch(&self.process.child, limit, || {
+        self.process.0.watch(limit, || {
             let mut reply = Vec::new();
             // A failure of either pipe shows as a missing reply.
             let _ = self.requests.write_all(&request);

@@ -171,13 +171,19 @@ fn change(figure: Figure, before: Option<f64>, after: Option<f64>) -> String {
     }
 }
 
-/// A sentence for each run that has no grammar.
+/// A sentence for each run that has no grammar, or none to judge.
 fn losses(group: &Group) -> Vec<String> {
     let failed = group.runs.iter().filter(|record| record.status.is_failure()).map(|record| {
         let cause = record.error.as_ref().map_or_else(String::new, |error| format!(" ({error})"));
         format!("{}: ended with status {}{cause}.", record.id, record.status)
     });
-    failed.chain(group.missing.iter().map(|id| format!("{id}: has not ended; `runner run` resumes it."))).collect()
+    let interrupted = group.scored().filter(|record| record.interrupted);
+    let interrupted = interrupted.map(|record| format!("{}: was interrupted; repeat \"runner run\".", record.id));
+    let missing = group.missing.iter().map(|id| match group.results.staleness(id) {
+        Some(reason) => format!("{id}: is stale, since {reason}; repeat \"runner run\" with it selected."),
+        None => format!("{id}: has not ended; \"runner run\" resumes it."),
+    });
+    failed.chain(interrupted).chain(missing).collect()
 }
 
 fn name(entry: &Entry) -> String {

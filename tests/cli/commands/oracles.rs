@@ -111,6 +111,81 @@ fn nothing_outlives_a_runner_that_is_killed() {
     bench.assert_nothing_is_left();
 }
 
+/// `timeout` makes a process group of its own, and `setsid` a session.
+#[test]
+#[cfg(target_os = "linux")]
+fn descendants_that_detach_are_ended_too() {
+    let bench = Bench::new();
+    bench.write("parser", "echo $$ >> pids; exec sleep 600");
+    bench.write("wrapper", "(setsid sh parser &); timeout 600 sh parser; true");
+    for kind in ["command", "server"] {
+        let outcome = bench.run(&format!("oracle --{kind} 'sh wrapper' --query-timeout 1s examples/1")).exits(1);
+        assert_eq!(outcome.stdout, "reject examples/1 (timeout)\n");
+        bench.assert_nothing_is_left();
+
+        bench.write("pids", "");
+        let mut command = bench.command(&format!("oracle --{kind} 'sh wrapper' --query-timeout 10m examples/1"));
+        let mut runner = command.stdout(Stdio::null()).spawn().unwrap();
+        eventually("the parsers to start", || bench.pids().lines().count() == 2);
+        runner.kill().unwrap();
+        runner.wait().unwrap();
+        bench.assert_nothing_is_left();
+    }
+}
+
+#[test]
+fn an_oracles_temporary_files_go_with_it() {
+    let bench = Bench::new();
+    bench.script("mktemp >> made; [ \"$text\" = n ] || sleep 600");
+    bench.run("oracle --command 'sh oracle.sh' --query-timeout 1s examples/1 examples/2").exits(1);
+    assert!(bench.read("made").contains("runner-oracle-"));
+    bench.assert_nothing_is_left();
+}
+
+#[test]
+fn with_reject_if_the_output_alone_decides() {
+    let bench = Bench::new();
+    bench.script(
+        "case $text in
+            out) echo 'error: x' ;; err) echo 'error: x' > /dev/stderr ;; late) seq 400000; echo 'error: x' ;;
+            status) exit 1 ;; other) echo 'no error: x' ;; die) kill -KILL $$ ;; flood) yes ;;
+        esac",
+    );
+    let cases = [
+        ("out", "reject #"),
+        ("quiet", "accept #"),
+        ("err", "reject #"),
+        ("late", "reject #"),
+        ("status", "accept #"),
+        ("other", "accept #"),
+        ("die", "reject # (crash)"),
+        ("flood", "reject # (timeout)"),
+    ];
+    bench.write("q.jsonl", cases.map(|(text, _)| format!("{text:?}\n")).concat());
+    let outcome =
+        bench.run("oracle --command 'sh oracle.sh' --reject-if ^error --jobs 1 --query-timeout 3s q.jsonl").exits(1);
+    let expected = cases.iter().zip(1..).map(|((_, line), number)| line.replace('#', &format!("q.jsonl:{number}")));
+    assert_eq!(outcome.stdout.lines().collect::<Vec<_>>(), expected.collect::<Vec<_>>());
+
+    infer(&bench, "--command 'sh oracle.sh' --reject-if (").exits(2).says("unclosed group");
+    infer(&bench, "--command 'sh oracle.sh' --reject-if typo").exits(2).says("--reject-if must match");
+}
+
+#[test]
+fn a_named_variable_chooses_the_verdict_cache() {
+    let bench = Bench::new();
+    bench.script(&format!("[ \"$SET\" = 'a=b' ] || exit 1\n{IS_SUM}"));
+    let line = "infer --command 'sh oracle.sh' --env SET=a=b --env DIALECT --examples examples --out g.json \
+                --max-queries 10 --cache cache";
+    for dialect in ["strict", "lax", "strict"] {
+        bench.command(line).env("DIALECT", dialect).output().unwrap();
+    }
+    assert_eq!(
+        bench.path("cache").read_dir().unwrap().filter(|it| it.as_ref().unwrap().metadata().unwrap().len() > 0).count(),
+        2
+    );
+}
+
 #[test]
 fn an_input_that_crashes_the_oracle_is_saved_and_the_run_goes_on() {
     let bench = Bench::new();

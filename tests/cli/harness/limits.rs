@@ -25,6 +25,19 @@ fn failures_are_told_apart_and_the_rest_go_on() {
 }
 
 #[test]
+fn pages_that_forked_workers_share_count_once() {
+    let bench =
+        Bench::with_learners("memory = \"512MiB\"", &[("pool", &format!("python3 pool.py && {WRITE_GRAMMAR}"))]);
+    bench.write(
+        "pool.py",
+        "import os, time\nheld = b'x' * 100_000_000\nfor _ in range(8):\n  if os.fork() == 0: break\ntime.sleep(2)\n",
+    );
+    bench.run(&[]).success();
+    let peak: f64 = bench.column("peak_mb")[0].parse().unwrap();
+    assert!((95.0..200.0).contains(&peak), "{peak}");
+}
+
+#[test]
 fn a_timeout_ends_even_a_daemon() {
     let bench = Bench::with_learners("timeout = \"1s\"", &[("slow", &format!("{START_DAEMON}; sleep 100"))]);
     bench.run(&[]).code(1);
@@ -77,6 +90,8 @@ fn ctrl_c_stores_the_partial_run_and_it_is_tried_again() {
     let [row] = &bench.rows()[..] else { panic!("the second run never started") };
     assert_eq!([&row["status"], &row["error"], &row["recall"]], ["partial", "interrupted", "0.25"]);
     assert!(!bench.has_leftovers());
+    let check = bench.runner(&["check", "out", "--baseline", "b.csv", "--update"]).spawn().unwrap();
+    finish(check).code(1).stdout(predicates::str::contains("anytime-1: was interrupted; repeat \"runner run\"."));
 
     bench.run(&[]).success();
     assert_eq!(bench.column("status"), ["ok"; 2]);

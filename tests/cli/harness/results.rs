@@ -128,3 +128,12 @@ fn an_input_that_crashes_the_oracle_is_saved() {
     assert_eq!(saved.map(|file| std::fs::read(file.unwrap().path()).unwrap()).collect::<Vec<_>>(), [b"9"]);
     assert_eq!(bench.column("oracle_crashes"), ["1"]);
 }
+
+#[test]
+fn test_programs_that_were_trained_on_are_counted_and_so_are_only_runs() {
+    let bench = Bench::new(&format!("gamed = true\n{SUMS}"));
+    bench.write("data/test.jsonl", bench.read("data/r0.jsonl") + "\"5\"\n");
+    let said = contains("sums R0: 3 of 4 test programs are also training examples");
+    bench.run(&[]).success().stderr(said).stderr(contains("1 run: 1 new")).stderr(contains("[1/1] sums-R0-phrasal-1"));
+    assert_eq!(json(&bench, "out/manifest.json")["languages"][0]["splits"][0]["in_test"], 3);
+}

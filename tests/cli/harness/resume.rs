@@ -87,3 +87,63 @@ fn two_runners_on_one_folder_do_each_run_once() {
     assert_eq!(bench.read("started"), "1\n2\n3\n");
     assert_eq!(bench.column("status"), ["ok"; 3]);
 }
+
+#[test]
+fn runs_that_a_selection_leaves_behind_fail_the_check() {
+    let bench = counting("seed = 1\ntimeout = \"1m\"");
+    let more = SUMS.replace("\"sums\"", "\"more\"").replace("Sums.g4", "More.g4").replace("\"data\"", "\"other\"");
+    bench.write("spec.toml", bench.read("spec.toml") + &more + "# limits");
+    for (from, to) in
+        [("Sums.g4", "More.g4"), ("data/r0.jsonl", "other/r0.jsonl"), ("data/test.jsonl", "other/test.jsonl")]
+    {
+        bench.write(to, bench.read(from));
+    }
+    let check =
+        |flags: &[&str]| finish(bench.runner(&["check", "out", "--baseline", "b.csv"]).args(flags).spawn().unwrap());
+    bench.run(&[]).success();
+    check(&["--update"]).success();
+    for (file, from, to, reason) in [
+        ("spec.toml", "seed = 1", "max_queries = 700", "the settings changed"),
+        ("spec.toml", "# limits", "timeout = \"1us\"", "the time limit changed"),
+        ("other/test.jsonl", "7", "8", "the data changed"),
+        ("More.g4", "0-9", "0-8", "the oracle changed"),
+        ("spec.toml", "\"other\"", "\"gone\"", "its data, oracle or learner cannot be read"),
+    ] {
+        let before = bench.read(file);
+        bench.edit(file, from, to);
+        bench.run(&["--grammar", "sums"]).success().stderr(contains(format!("{reason}: more-R0-counted-1")));
+        assert_eq!(bench.column("grammar"), ["sums"]);
+        check(&[]).code(1).stdout(contains(format!("more-R0-counted-1: is stale, since {reason}")));
+        check(&["--update"]).code(1);
+        bench.write(file, before);
+    }
+    finish(bench.runner(&["report", "out"]).spawn().unwrap()).success().stderr(contains("more-R0-counted-1"));
+
+    // The record was kept, and counts again once the spec describes it.
+    bench.run(&["--grammar", "sums"]).success().stderr(contains("1 run: 1 stored"));
+    check(&[]).success();
+}
+
+#[test]
+fn named_variables_are_set_and_are_part_of_a_run() {
+    let oracle =
+        r#"command = ["sh", "-c", "grep -qxE \"$SUM\" \"$0\""], env = { SUM = '[0-9()+]*[0-9)]', DIALECT = true }"#;
+    let bench = Bench::with_learners("", &[("tool", &format!("echo $SET $KEY $OTHER > seen; {WRITE_GRAMMAR}"))]);
+    bench.edit("spec.toml", "grammar = \"Sums.g4\"", oracle);
+    bench.write("spec.toml", bench.read("spec.toml") + "env = [\"SET=1\", \"KEY\"]");
+    let run = |flags: &[&str], changed: &[(&str, &str)]| {
+        let mut command = bench.runner(&["run", "spec.toml", "--out", "out"]);
+        command
+            .args(flags)
+            .env_remove("DIALECT")
+            .envs([("KEY", "hunter2"), ("OTHER", "3")])
+            .envs(changed.iter().copied());
+        finish(command.spawn().unwrap()).success()
+    };
+    run(&[], &[]);
+    assert_eq!(bench.read("seen"), "1 hunter2 3\n");
+    assert!(!bench.read("out/manifest.json").contains("hunter2"));
+    run(&["--dry-run"], &[("OTHER", "4"), ("SET", "2")]).stdout(contains("stored"));
+    run(&["--dry-run"], &[("DIALECT", "")]).stdout(contains("the oracle changed"));
+    run(&["--dry-run"], &[("KEY", "another")]).stdout(contains("the settings changed"));
+}

@@ -1,4 +1,4 @@
-//! The processes below a supervisor: its descendants, and whatever else is in its session.
+//! The processes below one: its descendants, and whatever else is in its session.
 
 use std::time::{Duration, Instant};
 
@@ -6,10 +6,10 @@ use anyhow::{Result, anyhow};
 use rustc_hash::FxHashSet;
 use sysinfo::{Pid, Process, ProcessRefreshKind, ProcessStatus, ProcessesToUpdate, System};
 
-/// A process that is stuck in the kernel cannot be killed, and must not hang the experiment.
+/// A process that is stuck in the kernel cannot be killed, and must not hang the command.
 const KILL_PATIENCE: Duration = Duration::from_secs(5);
 
-pub(in crate::experiment) struct Tree {
+pub(crate) struct Tree {
     root: Pid,
     system: System,
     seen: FxHashSet<Pid>,
@@ -17,8 +17,9 @@ pub(in crate::experiment) struct Tree {
 
 /// Resident bytes at one moment.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Sample {
+pub(crate) struct Sample {
     pub worker: u64,
+    /// A page that several of them share counts once.
     pub others: u64,
 }
 
@@ -29,12 +30,14 @@ impl Tree {
         Ok(Tree { root: Pid::from_u32(root), system, seen: FxHashSet::default() })
     }
 
-    pub(super) fn sample(&mut self, worker: u32) -> Sample {
+    /// Shared pages are slow to count, so `others` is exact only where it passes `known_peak`. It is no more
+    /// than that otherwise.
+    pub fn sample(&mut self, worker: u32, known_peak: u64) -> Sample {
         let worker = Pid::from_u32(worker);
         self.refresh();
-        let mut sample = Sample::default();
+        let (mut sample, mut others) = (Sample::default(), Vec::new());
         for process in self.members() {
-            // Between fork and exec a child shows its parent's name and memory, which must not count twice.
+            // Between vfork and exec a child shows its parent's name and memory, which must not count twice.
             let parent = process.parent().and_then(|parent| self.system.process(parent));
             let just_forked =
                 !self.seen.contains(&process.pid()) && parent.is_some_and(|it| it.name() == process.name());
@@ -43,7 +46,14 @@ impl Tree {
             } else if process.status() == ProcessStatus::Zombie {
                 reap(process);
             } else if !just_forked {
-                sample.others += process.memory();
+                others.push(process);
+            }
+        }
+        sample.others = others.iter().map(|process| process.memory()).sum();
+        // Shares grow when a sharer exits, so one pass that meets an exit counts some pages twice.
+        for _ in 0..2 {
+            if sample.others > known_peak {
+                sample.others = sample.others.min(others.iter().copied().map(proportional_share).sum());
             }
         }
         self.seen = self.members().map(Process::pid).collect();
@@ -82,6 +92,18 @@ impl Tree {
             ancestors.take(processes.len()).any(|pid| pid == self.root) || process.session_id() == Some(self.root)
         };
         processes.values().filter(|process| process.pid() != self.root).filter(belongs)
+    }
+}
+
+/// Its resident bytes, with each page divided among the processes that map it. All of them if the system does not tell.
+fn proportional_share(process: &Process) -> u64 {
+    match std::fs::read_to_string(format!("/proc/{}/smaps_rollup", process.pid())) {
+        Ok(rollup) => {
+            let figure = rollup.lines().find_map(|line| line.strip_prefix("Pss:")?.split_whitespace().next());
+            figure.and_then(|kibibytes| kibibytes.parse::<u64>().ok()).unwrap_or(0) << 10
+        }
+        Err(error) if error.raw_os_error() == Some(libc::ESRCH) || !process.exists() => 0,
+        Err(_) => process.memory(),
     }
 }
 
