@@ -5,7 +5,8 @@
 
 use std::collections::VecDeque;
 
-use rustc_hash::FxHashMap;
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
 
 /// A transition on the characters `first..=last`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -62,18 +63,12 @@ impl Automaton {
             state.edges.sort_unstable();
         }
         let block = equivalent_states(&states);
-        let mut number = FxHashMap::from_iter([(block[0], 0)]);
-        let mut queue = VecDeque::from([0]);
+        // A state of each block, in the order in which the blocks are reached.
+        let mut reached = IndexMap::<_, _, FxBuildHasher>::from_iter([(block[0], 0)]);
         let mut minimal = Vec::new();
-        while let Some(old) = queue.pop_front() {
-            let state: &State = &states[old];
-            let edges = retarget(&state.edges, |target| {
-                let next = number.len() as u32;
-                *number.entry(block[target as usize]).or_insert_with(|| {
-                    queue.push_back(target as usize);
-                    next
-                })
-            });
+        while let Some((_, &old)) = reached.get_index(minimal.len()) {
+            let state = &states[old as usize];
+            let edges = retarget(&state.edges, |target| reached.insert_full(block[target as usize], target).0 as u32);
             minimal.push(State { accepting: state.accepting, edges });
         }
         Automaton { states: minimal }
@@ -165,21 +160,16 @@ impl Automaton {
     }
 
     fn product(&self, other: &Self, accepts: impl Fn(bool, bool) -> bool) -> Self {
-        let mut pairs = vec![[Some(0), Some(0)]];
-        let mut number = FxHashMap::from_iter([(pairs[0], 0)]);
+        let mut pairs = IndexSet::<_, FxBuildHasher>::from_iter([[Some(0), Some(0)]]);
         let mut states = Vec::new();
-        while let Some(&[left, right]) = pairs.get(states.len()) {
+        while let Some(&[left, right]) = pairs.get_index(states.len()) {
             let sides = [left.map(|at| &self.states[at as usize]), right.map(|at| &other.states[at as usize])];
             let ranges = sides.iter().flatten().flat_map(|state| &state.edges).map(|edge| (edge.first, edge.last));
             let mut edges = Vec::new();
             for (first, last) in intervals(ranges) {
                 let next = [left.and_then(|at| self.step(at, first)), right.and_then(|at| other.step(at, first))];
                 if next != [None, None] {
-                    let target = *number.entry(next).or_insert_with(|| {
-                        pairs.push(next);
-                        pairs.len() as u32 - 1
-                    });
-                    edges.push(Edge { first, last, target });
+                    edges.push(Edge { first, last, target: pairs.insert_full(next).0 as u32 });
                 }
             }
             let [ours, theirs] = sides.map(|state| state.is_some_and(|state| state.accepting));
@@ -213,16 +203,15 @@ fn equivalent_states(states: &[State]) -> Vec<u32> {
     let mut block: Vec<u32> = distances_to_accept(states).iter().map(|steps| steps.unwrap_or(u32::MAX)).collect();
     let mut blocks = 0;
     loop {
-        let mut numbers = FxHashMap::default();
+        let mut signatures = IndexSet::<_, FxBuildHasher>::default();
         let refine = |(state, &own): (&State, &u32)| {
-            let next = numbers.len() as u32;
-            *numbers.entry((own, retarget(&state.edges, |target| block[target as usize]))).or_insert(next)
+            signatures.insert_full((own, retarget(&state.edges, |target| block[target as usize]))).0 as u32
         };
         block = states.iter().zip(&block).map(refine).collect();
-        if numbers.len() == blocks {
+        if signatures.len() == blocks {
             return block;
         }
-        blocks = numbers.len();
+        blocks = signatures.len();
     }
 }
 

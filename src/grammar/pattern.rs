@@ -2,11 +2,13 @@
 //!
 //! The subset construction keeps each set of threads in order of preference, which gives lazy
 //! loops ANTLR's meaning: once a thread has matched, less preferred threads that went through a
-//! lazy loop are dropped.
+//! lazy loop are dropped. Order is kept only where it can decide that, since each order is a state.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use regex_syntax::hir::{ClassUnicode, ClassUnicodeRange};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::automaton::{Automaton, Edge, State, char_after, char_before, intervals};
+use super::automaton::{Automaton, Edge, State, intervals};
 
 const MAX_STATES: usize = 20_000;
 
@@ -14,22 +16,14 @@ const MAX_STATES: usize = 20_000;
 #[error("its automaton needs more than {MAX_STATES} states")]
 pub(crate) struct PatternTooLarge;
 
-/// A set of characters, as sorted ranges that do not touch.
+/// A set of characters, as sorted ranges that do not touch. Unlike a [`ClassUnicode`], it can be hashed and sorted.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(crate) struct CharSet(Vec<(char, char)>);
 
 impl CharSet {
     pub fn from_ranges(ranges: impl IntoIterator<Item = (char, char)>) -> Self {
-        let mut sorted: Vec<_> = ranges.into_iter().filter(|(first, last)| first <= last).collect();
-        sorted.sort_unstable();
-        let mut joined: Vec<(char, char)> = Vec::new();
-        for (first, last) in sorted {
-            match joined.last_mut() {
-                Some((_, end)) if char_after(*end).is_none_or(|next| first <= next) => *end = last.max(*end),
-                _ => joined.push((first, last)),
-            }
-        }
-        CharSet(joined)
+        let ranges = ranges.into_iter().filter(|(first, last)| first <= last);
+        Self::from(ClassUnicode::new(ranges.map(|(first, last)| ClassUnicodeRange::new(first, last))))
     }
 
     pub fn from_chars(chars: impl IntoIterator<Item = char>) -> Self {
@@ -45,9 +39,20 @@ impl CharSet {
     }
 
     pub fn complement(&self) -> Self {
-        let firsts = [Some('\0')].into_iter().chain(self.0.iter().map(|&(_, last)| char_after(last)));
-        let lasts = self.0.iter().map(|&(first, _)| char_before(first)).chain([Some(char::MAX)]);
-        Self::from_ranges(firsts.zip(lasts).filter_map(|(first, last)| first.zip(last)))
+        let mut class = ClassUnicode::new(self.0.iter().map(|&(first, last)| ClassUnicodeRange::new(first, last)));
+        class.negate();
+        Self::from(class)
+    }
+}
+
+impl From<ClassUnicode> for CharSet {
+    fn from(mut class: ClassUnicode) -> Self {
+        // A class may keep the two sides of the surrogates apart, though no character lies between them.
+        let gap = ClassUnicodeRange::new('\u{D7FF}', '\u{E000}');
+        if class.ranges().windows(2).any(|pair| (pair[0].end(), pair[1].start()) == (gap.start(), gap.end())) {
+            class.push(gap);
+        }
+        CharSet(class.iter().map(|range| (range.start(), range.end())).collect())
     }
 }
 
@@ -82,38 +87,64 @@ impl Pattern {
     }
 
     pub fn compile(&self) -> Result<Automaton, PatternTooLarge> {
-        let mut program = Program { steps: vec![Step::Match] };
+        self.compile_following(usize::MAX)
+    }
+
+    /// Follows only the most preferred `readings` of a text at a time, among those that are lazy. That keeps
+    /// the automaton of an ambiguous pattern small, and loses a match only where all of those readings fail.
+    pub fn compile_following(&self, readings: usize) -> Result<Automaton, PatternTooLarge> {
+        let mut program = Program { steps: vec![Step::Match], leads_to_lazy: vec![false] };
         let entry = program.add(self, MATCH);
-        let mut sets = vec![program.close([Thread { step: entry, lazy: false }])];
-        let mut number = FxHashMap::from_iter([(sets[0].clone(), 0)]);
-        let mut states = Vec::new();
-        while let Some(threads) = sets.get(states.len()).cloned() {
+        let mut sets = IndexSet::<_, FxBuildHasher>::default();
+        sets.insert(program.close(&[Thread { step: entry, lazy: false }]));
+        let (mut states, mut targets) = (Vec::new(), FxHashMap::default());
+        while let Some(threads) = sets.get_index(states.len()) {
             if sets.len() > MAX_STATES {
                 return Err(PatternTooLarge);
             }
+            let accepting = threads.iter().any(|thread| thread.step == MATCH);
             let moves: Vec<_> = threads.iter().filter_map(|&thread| program.consume(thread)).collect();
             let mut edges = Vec::new();
             for (first, last) in intervals(moves.iter().flat_map(|(set, _)| set.ranges().iter().copied())) {
-                let next = program.close(moves.iter().filter(|(set, _)| set.contains(first)).map(|&(_, next)| next));
-                if !next.is_empty() {
-                    let target = *number.entry(next).or_insert_with_key(|next| {
-                        sets.push(next.clone());
-                        sets.len() as u32 - 1
-                    });
-                    edges.push(Edge { first, last, target });
-                }
+                let seeds =
+                    preferred(moves.iter().filter(|(set, _)| set.contains(first)).map(|&(_, next)| next), readings);
+                let target = targets.entry(seeds).or_insert_with_key(|seeds| {
+                    let next = program.close(seeds);
+                    (!next.is_empty()).then(|| sets.insert_full(next).0 as u32)
+                });
+                edges.extend(target.map(|target| Edge { first, last, target }));
             }
-            states.push(State { accepting: threads.iter().any(|thread| thread.step == MATCH), edges });
+            states.push(State { accepting, edges });
         }
         Ok(Automaton::from_states(states))
     }
+
+    /// Its characters, if it is a choice of single ones.
+    pub fn as_set(&self) -> Option<CharSet> {
+        match self {
+            Pattern::Set(set) => Some(set.clone()),
+            Pattern::Choice(branches) => Some(union(branches.iter().map(Pattern::as_set).collect::<Option<Vec<_>>>()?)),
+            Pattern::Sequence(parts) if parts.len() == 1 => parts[0].as_set(),
+            Pattern::Sequence(_) | Pattern::Star(_) | Pattern::LazyStar(_) => None,
+        }
+    }
+}
+
+fn union(sets: Vec<CharSet>) -> CharSet {
+    CharSet::from_ranges(sets.into_iter().flat_map(|set| set.0))
+}
+
+/// `threads` without the lazy ones past the first `readings`.
+fn preferred(threads: impl Iterator<Item = Thread>, readings: usize) -> Vec<Thread> {
+    let mut lazy_steps = FxHashSet::default();
+    threads.filter(|thread| !thread.lazy || (lazy_steps.len() < readings && lazy_steps.insert(thread.step))).collect()
 }
 
 const MATCH: usize = 0;
 
-enum Step<'a> {
+enum Step {
     Match,
-    Consume(&'a CharSet, usize),
+    Consume(CharSet, usize),
     Fork { targets: Vec<usize>, lazy: bool },
 }
 
@@ -125,24 +156,31 @@ struct Thread {
 }
 
 /// Thompson's nondeterministic automaton.
-struct Program<'a> {
-    steps: Vec<Step<'a>>,
+struct Program {
+    steps: Vec<Step>,
+    /// For each step, whether a thread there may yet enter a lazy loop.
+    leads_to_lazy: Vec<bool>,
 }
 
-impl<'a> Program<'a> {
+impl Program {
     /// Adds steps that match `pattern` and go on to `next`; returns the first.
-    fn add(&mut self, pattern: &'a Pattern, next: usize) -> usize {
+    fn add(&mut self, pattern: &Pattern, next: usize) -> usize {
         match pattern {
-            Pattern::Set(set) => self.push(Step::Consume(set, next)),
+            Pattern::Set(set) => self.push(Step::Consume(set.clone(), next)),
             Pattern::Sequence(parts) => parts.iter().rev().fold(next, |next, part| self.add(part, next)),
+            // Grammars spell out Unicode classes as choices of a thousand characters.
+            Pattern::Choice(_) if let Some(set) = pattern.as_set() => self.push(Step::Consume(set, next)),
             Pattern::Choice(parts) => {
                 let targets = parts.iter().map(|part| self.add(part, next)).collect();
                 self.push(Step::Fork { targets, lazy: false })
             }
             Pattern::Star(body) | Pattern::LazyStar(body) => {
                 let lazy = matches!(pattern, Pattern::LazyStar(_));
-                let fork = self.push(Step::Match);
+                let fork = self.push(Step::Fork { targets: vec![next], lazy });
                 let again = self.add(body, fork);
+                if self.leads_to_lazy[again] {
+                    self.leads_to_lazy[fork..].fill(true);
+                }
                 self.steps[fork] =
                     Step::Fork { targets: if lazy { vec![next, again] } else { vec![again, next] }, lazy };
                 fork
@@ -150,22 +188,26 @@ impl<'a> Program<'a> {
         }
     }
 
-    fn push(&mut self, step: Step<'a>) -> usize {
+    fn push(&mut self, step: Step) -> usize {
+        self.leads_to_lazy.push(match &step {
+            Step::Match => false,
+            Step::Consume(_, next) => self.leads_to_lazy[*next],
+            Step::Fork { targets, lazy } => *lazy || targets.iter().any(|&next| self.leads_to_lazy[next]),
+        });
         self.steps.push(step);
         self.steps.len() - 1
     }
 
-    fn consume(&self, thread: Thread) -> Option<(&'a CharSet, Thread)> {
-        match self.steps[thread.step] {
-            Step::Consume(set, step) => Some((set, Thread { step, ..thread })),
+    fn consume(&self, thread: Thread) -> Option<(&CharSet, Thread)> {
+        match &self.steps[thread.step] {
+            Step::Consume(set, step) => Some((set, Thread { step: *step, ..thread })),
             _ => None,
         }
     }
 
     /// Follows forks, in order of preference.
-    fn close(&self, seeds: impl IntoIterator<Item = Thread>) -> Vec<Thread> {
-        let mut stack: Vec<Thread> = seeds.into_iter().collect();
-        stack.reverse();
+    fn close(&self, seeds: &[Thread]) -> Vec<Thread> {
+        let mut stack: Vec<Thread> = seeds.iter().rev().copied().collect();
         let mut seen = FxHashSet::default();
         let mut closed = Vec::new();
         let mut matched = false;
@@ -185,6 +227,9 @@ impl<'a> Program<'a> {
                 }
             }
         }
+        // Neighbours that no match can drop may change places.
+        let may_be_dropped = |thread: &Thread| thread.lazy || self.leads_to_lazy[thread.step];
+        closed.split_mut(may_be_dropped).for_each(<[Thread]>::sort_unstable);
         closed
     }
 }
@@ -206,6 +251,25 @@ mod tests {
     fn a_greedy_choice_keeps_every_branch() {
         let choice = Pattern::Choice(vec![Pattern::literal("a"), Pattern::literal("ab")]);
         assert_eq!(choice.compile().unwrap(), Automaton::any_of(["a", "ab"]));
+    }
+
+    #[test]
+    fn greedy_loops_cost_no_state_for_each_order() {
+        // The loop that a text has been in for longest is preferred, and each letter ends one loop.
+        let letters = || 'a'..='h';
+        let run_without = |left_out| Pattern::Set(CharSet::from_chars(letters().filter(|&c| c != left_out))).star();
+        let ending = |c| Pattern::Sequence(vec![run_without(c), Pattern::literal("!")]);
+        let mark = |c| Pattern::Sequence(vec![Pattern::literal(&String::from(c)), run_without(c)]);
+        let pattern = Pattern::Sequence(vec![Pattern::Choice(letters().map(mark).collect()).star(), ending('a')]);
+        let any = Pattern::Sequence(vec![run_without(' '), Pattern::literal("!")]);
+        assert_eq!(pattern.compile().unwrap(), any.compile().unwrap());
+    }
+
+    #[test]
+    fn the_surrogates_part_no_set() {
+        let all = CharSet::from_ranges([('\u{E000}', char::MAX), ('\0', '\u{D7FF}')]);
+        assert_eq!((all.ranges(), all.complement()), (&[('\0', char::MAX)][..], CharSet::default()));
+        assert_eq!(CharSet::from_ranges([('\0', '\u{D7FF}')]).complement().ranges(), [('\u{E000}', char::MAX)]);
     }
 
     #[test]

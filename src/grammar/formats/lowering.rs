@@ -1,7 +1,6 @@
 //! From EBNF to the grammar's own terms: plain rules for the parser and patterns for the lexer.
 
 use anyhow::Result;
-use regex_syntax::hir::ClassUnicode;
 use rustc_hash::FxHashMap;
 
 use super::cursor::{MAX_NESTING, Place};
@@ -155,8 +154,4 @@ pub(super) trait PatternSource<'a, A: 'a> {
             Times::Optional => once.optional(),
         })
     }
-}
-
-pub(super) fn char_set(class: &ClassUnicode) -> CharSet {
-    CharSet::from_ranges(class.iter().map(|range| (range.start(), range.end())))
 }

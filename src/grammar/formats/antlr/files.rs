@@ -11,7 +11,8 @@ pub(in crate::grammar::formats) type Finder<'a> = &'a dyn Fn(&str) -> Option<Res
 /// One file with every rule in force. A rule hides an imported one of the same name.
 pub(super) fn join(given: &[(&str, &str)], find: Finder) -> Result<File> {
     let mut waiting = given.iter().map(|(name, text)| syntax::parse(name, text)).collect::<Result<Vec<_>>>()?;
-    let imported: Vec<String> = waiting.iter().flat_map(|file| &file.imports).map(|(name, _)| name.clone()).collect();
+    let mut imported: Vec<String> =
+        waiting.iter().flat_map(|file| &file.imports).map(|(name, _)| name.clone()).collect();
     let has_parser = |file: &File| file.rules.iter().any(|rule| !is_token_name(&rule.name));
     waiting.sort_by_key(|file| (imported.contains(&file.name), !has_parser(file)));
 
@@ -20,6 +21,7 @@ pub(super) fn join(given: &[(&str, &str)], find: Finder) -> Result<File> {
     let mut stack = vec![waiting.remove(0)];
     while let Some(file) = stack.pop() {
         taken.insert(file.name.clone());
+        imported.extend(file.imports.iter().map(|(name, _)| name.clone()));
         let mut needs: Vec<_> = file.imports.iter().chain(&file.vocabulary).collect();
         needs.retain(|(name, _)| taken.insert(name.clone()));
         for (name, place) in needs.into_iter().rev() {
@@ -41,7 +43,8 @@ pub(super) fn join(given: &[(&str, &str)], find: Finder) -> Result<File> {
                 joined.rules.push(rule);
             }
         }
-        joined.ignore_case |= file.ignore_case;
+        // ANTLR ignores the options of an imported grammar.
+        joined.ignore_case |= file.ignore_case && !imported.contains(&file.name);
         joined.warnings.extend(file.warnings);
     }
     if let Some(stray) = waiting.first() {

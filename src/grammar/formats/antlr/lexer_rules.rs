@@ -14,6 +14,8 @@ const MAX_UNROLLING: usize = 8;
 /// Some rules grow exponentially. They are unrolled only while their pattern and automaton stay this small.
 const MAX_UNROLLED_SIZE: usize = 1500;
 const MAX_UNROLLED_STATES: usize = 200;
+/// For a rule whose lazy loops read a text in too many ways. It takes three to tell `/*` and `//` from a lone `/`.
+const FEW_READINGS: usize = 3;
 /// Stands for `EOF` while a rule is compiled. Unicode keeps it and its neighbour free for such uses.
 const END: char = '\u{10FFFF}';
 const BEFORE_END: char = '\u{10FFFE}';
@@ -27,8 +29,16 @@ pub(super) struct LexerRules<'a> {
 impl<'a> LexerRules<'a> {
     pub fn compile(&self, rule: &'a Rule, warnings: &mut Vec<String>) -> Result<Automaton> {
         let (pattern, mut expansion) = self.expand(rule, 0)?;
+        let (mut readings, mut compiled) = (usize::MAX, pattern.compile());
+        if compiled.is_err() {
+            (readings, compiled) = (FEW_READINGS, pattern.compile_following(FEW_READINGS));
+            warnings.push(rule.place.says(format!(
+                "{} is very ambiguous, so only its {readings} most preferred readings of a text are followed",
+                rule.name
+            )));
+        }
         let mut automaton =
-            pattern.compile().map_err(|error| rule.place.error(format!("{}: {error}; simplify it", rule.name)))?;
+            compiled.map_err(|error| rule.place.error(format!("{}: {error}; simplify it", rule.name)))?;
         while expansion.cut_short
             && expansion.unrolling < MAX_UNROLLING
             && automaton.states().len() <= MAX_UNROLLED_STATES
@@ -38,7 +48,7 @@ impl<'a> LexerRules<'a> {
             let Some((pattern, deeper)) = self.expand(rule, expansion.unrolling + 1).ok().filter(affordable) else {
                 break;
             };
-            let Ok(larger) = pattern.compile() else { break };
+            let Ok(larger) = pattern.compile_following(readings) else { break };
             (automaton, expansion) = (larger, deeper);
         }
         if expansion.cut_short {
@@ -80,13 +90,12 @@ impl<'a> PatternSource<'a, Element> for Expansion<'_, 'a> {
             }
             Kind::Set(ranges) => self.set(ranges),
             Kind::Any => Ok(Pattern::Set(CharSet::from_ranges([('\0', BEFORE_END)]))),
-            Kind::Not(body) => {
-                let mut ranges = vec![(END, END)];
-                match add_characters(&self.pattern(body)?, &mut ranges) {
-                    true => Ok(Pattern::Set(CharSet::from_ranges(ranges).complement())),
-                    false => Err(element.place.error("`~` in a lexer rule takes only single characters and sets")),
-                }
-            }
+            Kind::Not(body) => match self.pattern(body)?.as_set() {
+                Some(set) => Ok(Pattern::Set(
+                    CharSet::from_ranges(set.ranges().iter().copied().chain([(END, END)])).complement(),
+                )),
+                None => Err(element.place.error("`~` in a lexer rule takes only single characters and sets")),
+            },
             Kind::Lazy(body, times) => self.repeat(body, *times, true),
             Kind::Predicate(code) if self.rules.predicates.holds(code) => Ok(Pattern::literal("")),
             Kind::Predicate(_) => Ok(Pattern::Choice(Vec::new())),
@@ -127,19 +136,6 @@ fn both_cases((first, last): (char, char)) -> impl Iterator<Item = (char, char)>
     let width = |first: char, last: char| i64::from(last as u32) - i64::from(first as u32);
     let cases = [lower(first).zip(lower(last)), upper(first).zip(upper(last))];
     cases.into_iter().flatten().filter(move |&(from, to)| width(from, to) == width(first, last))
-}
-
-/// False unless `pattern` is a choice of single characters.
-fn add_characters(pattern: &Pattern, ranges: &mut Vec<(char, char)>) -> bool {
-    match pattern {
-        Pattern::Set(set) => {
-            ranges.extend(set.ranges());
-            true
-        }
-        Pattern::Choice(branches) => branches.iter().all(|branch| add_characters(branch, ranges)),
-        Pattern::Sequence(parts) => matches!(parts.as_slice(), [only] if add_characters(only, ranges)),
-        Pattern::Star(_) | Pattern::LazyStar(_) => false,
-    }
 }
 
 /// Accepts wherever the end of the input would be accepted. That is exact if any further character would

@@ -4,7 +4,6 @@ use anyhow::Result;
 use regex_syntax::hir::{Class, HirKind};
 
 use crate::grammar::formats::cursor::{Cursor, closing};
-use crate::grammar::formats::lowering::char_set;
 use crate::grammar::pattern::CharSet;
 
 /// Between calls it stands at the start of a word, past spaces and comments.
@@ -117,7 +116,7 @@ impl<'a> Scanner<'a> {
             return Err(self.cursor.expected("`}`"));
         }
         let set = match regex_syntax::parse(&format!("\\p{{{name}}}")).map(|hir| hir.into_kind()) {
-            Ok(HirKind::Class(Class::Unicode(class))) => char_set(&class),
+            Ok(HirKind::Class(Class::Unicode(class))) => class.into(),
             Ok(HirKind::Literal(only)) => CharSet::from_chars(String::from_utf8_lossy(&only.0).chars()),
             _ if matches!(name, "Cs" | "Surrogate") => CharSet::default(),
             _ => {

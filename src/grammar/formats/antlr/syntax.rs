@@ -77,7 +77,7 @@ pub(super) fn parse(file_name: &str, text: &str) -> Result<File> {
         if words.at_section("options") {
             for (key, value, place) in options(&mut words)? {
                 match key {
-                    "caseInsensitive" => file.ignore_case = value == "true",
+                    "caseInsensitive" => file.ignore_case = value == "true" && (is_lexer || file.combined),
                     "tokenVocab" => file.vocabulary = Some((value, place)),
                     "superClass" if is_lexer => {
                         file.warnings.push(place.says(format!("the host code of {value} is not run")));

@@ -93,6 +93,29 @@ fn split_and_imported_grammars_join_in_any_order() {
 }
 
 #[test]
+fn only_the_lexers_own_option_makes_it_ignore_case() {
+    for (ignoring, accepted) in [("P", false), ("L", true), ("Base", false)] {
+        let option = |name| if name == ignoring { "caseInsensitive = true;" } else { "" };
+        let parser = format!("parser grammar P; options {{ tokenVocab = L; {} }} s : A B ;", option("P"));
+        let lexer = format!("lexer grammar L; options {{ {} }} import Base; A : 'a' ;", option("L"));
+        let base = format!("lexer grammar Base; options {{ {} }} B : 'b' ;", option("Base"));
+        let loaded = read(&[("P.g4", &parser), ("L.g4", &lexer), ("Base.g4", &base)], &ReadOptions::default());
+        match accepted {
+            true => check(loaded, &["ab", "Ab", "aB"], &[]),
+            false => check(loaded, &["ab"], &["Ab", "aB"]),
+        };
+    }
+}
+
+#[test]
+fn a_very_ambiguous_token_follows_its_preferred_readings() {
+    let quoted: String = ('a'..='h').map(|quote| format!("'{quote}' ~'{quote}'* '{quote}' | ")).collect();
+    let warnings =
+        check(combined(&format!("s : A ; A : '<' ({quoted} .)*? '>' ;")), &["<a>a>", "<bb>", "<c>"], &["<aa>>"]);
+    assert!(warnings[0].starts_with("t.g4:2: A is very ambiguous"), "{warnings:?}");
+}
+
+#[test]
 fn nothing_is_changed_silently() {
     for (rules, warning) in [
         ("s : 'a' {go();} ;", "t.g4:2: the action in s is not run"),

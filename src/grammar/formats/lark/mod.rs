@@ -8,6 +8,7 @@ mod terminals;
 mod tests;
 
 use anyhow::Result;
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
 use self::syntax::{Definition, Element, is_terminal_name};
@@ -35,18 +36,14 @@ pub(super) fn read(file_name: &str, text: &str, options: &ReadOptions) -> Result
     }
 
     // As in Lark, only the terminals that the start rule leads to take part in lexing.
-    let mut reached: Vec<&Definition> = start.iter().map(|name| named[name]).collect();
-    let mut ids: FxHashMap<&str, usize> = start.into_iter().zip(0..).collect();
+    let mut reached: IndexMap<&str, &Definition> = start.into_iter().map(|name| (name, named[name])).collect();
     let mut bodies = Vec::new();
-    while let Some(&rule) = reached.get(bodies.len()) {
+    while let Some((_, &rule)) = reached.get_index(bodies.len()) {
         let body = rule.body.substitute(&mut |element| match element {
             Element::Name(name, place) if !is_terminal_name(name) => {
                 let missing = || place.error(format!("no rule is named {name}; define it"));
                 let (&name, &used) = named.get_key_value(name.as_str()).ok_or_else(missing)?;
-                let id = *ids.entry(name).or_insert_with(|| {
-                    reached.push(used);
-                    reached.len() - 1
-                });
+                let (id, _) = reached.insert_full(name, used);
                 Ok(Expr::Atom(Symbol::Nonterminal(NonterminalId(id as u32))))
             }
             _ => terminals.of_element(element, &rule.place, &mut warnings).map(|index| {

@@ -8,7 +8,6 @@ use regex_syntax::hir::{Class, Hir, HirKind, Look};
 
 use crate::grammar::formats::cursor::{Cursor, MAX_NESTING, Place};
 use crate::grammar::formats::expr::{Expr, Times};
-use crate::grammar::formats::lowering::char_set;
 use crate::grammar::pattern::CharSet;
 
 /// The most parts that a counted repeat may be written out to.
@@ -126,9 +125,9 @@ impl Converter<'_> {
                 let text = String::from_utf8_lossy(&bytes.0);
                 Expr::Sequence(text.chars().map(|c| set(CharSet::from_chars([c]))).collect())
             }
-            HirKind::Class(Class::Unicode(class)) => set(char_set(class)),
+            HirKind::Class(Class::Unicode(class)) => set(class.clone().into()),
             HirKind::Class(Class::Bytes(class)) => {
-                class.to_unicode_class().map_or(Expr::NOTHING, |class| set(char_set(&class)))
+                class.to_unicode_class().map_or(Expr::NOTHING, |class| set(class.into()))
             }
             HirKind::Look(Look::WordUnicode) if at_end => {
                 not_before(self.convert(&regex_syntax::parse(r"\w")?, false)?)
