@@ -49,6 +49,10 @@ test-slurm:
 check-exports:
     scripts/check-exports all
 
+# Check that the crate installs, from git and as packaged
+check-install:
+    scripts/check-install
+
 # Everything that CI does
 ci:
     .ci/run
