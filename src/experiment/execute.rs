@@ -38,7 +38,7 @@ pub(crate) fn execute(plan: &Plan, options: &Options, observe: Observer) -> Resu
     let store = &plan.store;
     let lock = store.lock(|| observe(Event::Note("another runner is using this folder; waiting for it".into())))?;
     if options.executor == Executor::Slurm {
-        slurm::await_earlier_array(store, observe)?;
+        slurm::await_earlier_array(store, &plan.spec.slurm, observe)?;
     }
     let mut earlier = store.manifest().or_else(|error| if options.fresh { Ok(None) } else { Err(error) })?;
     if let Some(earlier) = &mut earlier {
