@@ -46,6 +46,7 @@ pub(super) fn manifest(plan: &Plan, earlier: Option<Manifest>, jobs: usize, obse
         jobs,
         spec: plan.spec.text.clone(),
         spec_hash: files::sha256(&plan.spec.text),
+        published: plan.spec.published,
         languages,
         runs,
     }

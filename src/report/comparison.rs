@@ -8,7 +8,7 @@ use super::table::{Cell, Column, Format, Table};
 
 const COMPARED: [Figure; 4] = [F1_SWAP, F1_SAMPLE, QUERIES, RUNTIME];
 const EFFECT: &str = "The effect is the rank-biserial correlation: 1 if the learner's figure is always the greater, -1 \
-    if the rival's is. p is two-sided, by the normal approximation, with no correction for the number of tests.";
+    if the rival's is. p is two-sided, exact on small samples, and not corrected for the number of tests.";
 
 /// The runs of two learners on one training set.
 struct Pair<'a> {
@@ -66,7 +66,8 @@ fn across(pairs: &[Pair], figure: Figure) -> Option<[Cell; 6]> {
         let (own, rival) = (pair.own.mean(figure)?, pair.rival.mean(figure)?);
         // Costs span orders of magnitude between languages, so their differences are ranked as proportions.
         let scale = if figure.column.format == Format::Share { 1.0 } else { own + rival };
-        Some(if own == rival { 0.0 } else { (own - rival) / scale })
+        // Rounding keeps the noise of floating point from breaking a tie.
+        Some(if own == rival { 0.0 } else { ((own - rival) / scale * 1e9).round() })
     };
     let differences: Vec<f64> = pairs.iter().filter_map(difference).collect();
     let test = RankTest::paired(&differences)?;

@@ -106,7 +106,7 @@ fn by_learner(study: &Study, figures: &[Figure], detail: Detail) -> Table {
                 table.push(&keys, Some(Series::measured(&group.learner)), means.chain(runs));
             }
             for tool in tools {
-                let figure = |column: &str| published::result(language.summary, split, tool, column);
+                let figure = |column: &str| published::result(language, split, tool, column);
                 push_published(&mut table, &keys, tool, figure);
             }
         }
@@ -125,7 +125,7 @@ fn push_published(table: &mut Table, keys: &[&str], tool: &str, figure: impl Fn(
 /// Adds a measured line about a language, and the paper's line on the same `subject`.
 fn push_both(table: &mut Table, language: &Language, keys: &[&str], subject: &str, measured: Vec<Cell>) {
     table.push(keys, Some(Series::measured("")), measured);
-    push_published(table, keys, "", |column| published::figure(language.summary, subject, column));
+    push_published(table, keys, "", |column| published::figure(language, subject, column));
 }
 
 fn run_count(study: &Study) -> String {

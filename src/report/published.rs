@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use serde::Deserialize;
 
-use crate::experiment::LanguageSummary;
+use super::study::Language;
 
 pub(super) const CRUCIO: &str = "Crucio";
 pub(super) const TOOLS: [&str; 3] = [CRUCIO, "Kedavra", "TreeVada"];
@@ -27,14 +27,12 @@ static SUBJECTS: LazyLock<BTreeMap<String, Vec<Block>>> =
     LazyLock::new(|| toml::from_str(include_str!("published.toml")).expect("a test reads this file"));
 
 /// The published value in `column` for a subject: a tool, a split, `golden` or `gamed`.
-pub(super) fn figure(language: &LanguageSummary, subject: &str, column: &str) -> Option<f64> {
-    // A user's own parser for a language of the same name is not the paper's benchmark.
-    let is_builtin = language.oracle == format!("built-in {}", language.name);
-    lookup(&language.name, subject, column).filter(|_| is_builtin || language.golden.is_some())
+pub(super) fn figure(language: &Language, subject: &str, column: &str) -> Option<f64> {
+    lookup(&language.summary.name, subject, column).filter(|_| language.shows_published)
 }
 
 /// What the paper gives for `tool` on this split.
-pub(super) fn result(language: &LanguageSummary, split: &str, tool: &str, column: &str) -> Option<f64> {
+pub(super) fn result(language: &Language, split: &str, tool: &str, column: &str) -> Option<f64> {
     figure(language, tool, column).filter(|_| split.eq_ignore_ascii_case(SPLIT))
 }
 

@@ -7,6 +7,8 @@ use statrs::statistics::Statistics;
 pub(super) const MIN_RUNS: usize = 4;
 /// The same bound for the signed-rank test.
 pub(super) const MIN_PAIRS: usize = 6;
+/// Up to this many ranks, p is counted exactly. The cost of that grows with the fourth power.
+const MAX_EXACT_RANKS: usize = 50;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Estimate {
@@ -33,7 +35,7 @@ impl Estimate {
     }
 }
 
-/// A two-sided test, by the normal approximation with corrections for ties and continuity.
+/// A two-sided test. p is the chance of a rank sum at least as far from its mean, given the ties that were seen.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct RankTest {
     /// The rank-biserial correlation: 1 if the first side is always greater, -1 if always less.
@@ -50,7 +52,12 @@ impl RankTest {
         let ranks = ranks([first, second].concat());
         let (count, pairs) = (ranks.len() as f64, (first.len() * second.len()) as f64);
         let excess = ranks[..first.len()].iter().sum::<f64>() - first.len() as f64 * (count + 1.0) / 2.0;
-        Some(Self::new(excess, pairs / 2.0, pairs * ranks.iter().variance() / count))
+        let p = if ranks.len() <= MAX_EXACT_RANKS {
+            exact_p(&subset_sums(&ranks)[first.len()], excess)
+        } else {
+            normal_p(excess, pairs * ranks.iter().variance() / count)
+        };
+        Some(Self::new(excess, pairs / 2.0, p))
     }
 
     /// The Wilcoxon signed-rank test of the differences within pairs. Equal pairs carry no weight.
@@ -61,18 +68,50 @@ impl RankTest {
         let unequal: Vec<f64> = differences.iter().copied().filter(|&difference| difference != 0.0).collect();
         let ranks = ranks(unequal.iter().map(|difference| difference.abs()).collect());
         let excess = std::iter::zip(&ranks, &unequal).map(|(rank, sign)| rank.copysign(*sign)).sum::<f64>() / 2.0;
-        let variance = ranks.iter().map(|rank| rank * rank).sum::<f64>() / 4.0;
-        Some(Self::new(excess, ranks.iter().sum::<f64>() / 2.0, variance))
+        let p = if ranks.len() <= MAX_EXACT_RANKS {
+            let by_size = subset_sums(&ranks);
+            let of_any_size = (0..by_size[0].len()).map(|sum| by_size.iter().map(|counts| counts[sum]).sum());
+            exact_p(&of_any_size.collect::<Vec<_>>(), excess)
+        } else {
+            normal_p(excess, ranks.iter().map(|rank| rank * rank).sum::<f64>() / 4.0)
+        };
+        Some(Self::new(excess, ranks.iter().sum::<f64>() / 2.0, p))
     }
 
     /// From how far a rank sum lies above what chance predicts, and how far it could.
-    fn new(excess: f64, greatest: f64, variance: f64) -> Self {
-        if excess == 0.0 {
-            return RankTest { effect: 0.0, p: 1.0 };
-        }
-        let z = (excess.abs() - 0.5) / variance.sqrt();
-        RankTest { effect: excess / greatest, p: (2.0 * Normal::standard().sf(z)).min(1.0) }
+    fn new(excess: f64, greatest: f64, p: f64) -> Self {
+        if excess == 0.0 { RankTest { effect: 0.0, p: 1.0 } } else { RankTest { effect: excess / greatest, p } }
     }
+}
+
+/// `[k][s]` counts the subsets of `k` ranks whose sum is `s` halves. A tied rank can end in a half.
+fn subset_sums(ranks: &[f64]) -> Vec<Vec<f64>> {
+    let halves: Vec<usize> = ranks.iter().map(|rank| (2.0 * rank) as usize).collect();
+    let total: usize = halves.iter().sum();
+    let mut counts = vec![vec![0.0; total + 1]; ranks.len() + 1];
+    counts[0][0] = 1.0;
+    for (earlier, &rank) in halves.iter().enumerate() {
+        for size in (0..=earlier).rev() {
+            for sum in rank..=total {
+                counts[size + 1][sum] += counts[size][sum - rank];
+            }
+        }
+    }
+    counts
+}
+
+/// The share of the sums that lie at least `excess` from their mean. `counts[s]` of them are `s` halves.
+fn exact_p(counts: &[f64], excess: f64) -> f64 {
+    let sums = || counts.iter().enumerate().map(|(halves, count)| (halves as f64 / 2.0, count));
+    let all: f64 = counts.iter().sum();
+    let mean = sums().map(|(sum, count)| sum * count).sum::<f64>() / all;
+    let is_as_far = |sum: f64| (sum - mean).abs() > excess.abs() - 1e-6;
+    sums().filter(|&(sum, _)| is_as_far(sum)).map(|(_, count)| count).sum::<f64>() / all
+}
+
+/// By the normal approximation, with a correction for continuity.
+fn normal_p(excess: f64, variance: f64) -> f64 {
+    (2.0 * Normal::standard().sf((excess.abs() - 0.5) / variance.sqrt())).min(1.0)
 }
 
 /// From 1. Equal values share the mean of their ranks.
@@ -83,7 +122,6 @@ fn ranks(values: Vec<f64>) -> Vec<f64> {
     values.iter().map(|value| rank(value) as f64 / 2.0).collect()
 }
 
-/// The expected values are SciPy's.
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -101,12 +139,24 @@ mod tests {
     }
 
     #[test]
-    fn rank_tests_allow_for_ties() {
-        let test = RankTest::unpaired(&[1.0, 2.0, 2.0, 5.0, 7.0], &[2.0, 6.0, 8.0, 8.0, 9.0, 10.0]).unwrap();
-        assert_close((test.effect, test.p), (-11.0 / 15.0, 0.052_478));
+    fn small_samples_get_the_p_that_counting_every_outcome_gives() {
+        assert_eq!(RankTest::paired(&[1.0, 1.0, 1.0, 1.0, 1.0, 0.0]), Some(RankTest { effect: 1.0, p: 2.0 / 32.0 }));
         let test = RankTest::paired(&[1.0, -2.0, 2.0, 3.0, 0.0, 5.0, 6.0, 6.0]).unwrap();
-        assert_close((test.effect, test.p), (23.0 / 28.0, 0.062_039));
+        assert_close((test.effect, test.p), (23.0 / 28.0, 8.0 / 128.0));
+        let test = RankTest::unpaired(&[1.0, 2.0, 2.0, 5.0, 7.0], &[2.0, 6.0, 8.0, 8.0, 9.0, 10.0]).unwrap();
+        assert_close((test.effect, test.p), (-11.0 / 15.0, 22.0 / 462.0));
         let no_difference = Some(RankTest { effect: 0.0, p: 1.0 });
         assert_eq!([RankTest::unpaired(&[1.0; 4], &[1.0; 4]), RankTest::paired(&[0.0; 6])], [no_difference; 2]);
+    }
+
+    /// The expected values are SciPy's.
+    #[test]
+    fn large_samples_get_the_normal_approximation_with_ties() {
+        let values: Vec<f64> = (0..70).map(|index| f64::from(index % 9 - 3)).collect();
+        let shifted: Vec<f64> = values.iter().map(|value| value + 1.0).collect();
+        assert_close(
+            (RankTest::paired(&values).unwrap().p, RankTest::unpaired(&values, &shifted).unwrap().p),
+            (0.006173, 0.030229),
+        );
     }
 }

@@ -13,6 +13,8 @@ pub(super) struct Language<'a> {
     /// Its name, and its experiment if another one has other data under that name.
     pub label: String,
     pub summary: &'a LanguageSummary,
+    /// Whether a spec asks for the paper's figures beside it.
+    pub shows_published: bool,
     pub splits: Vec<&'a SplitSummary>,
     pub gamed: Option<&'a GamedRecord>,
     pub groups: Vec<Group<'a>>,
@@ -49,10 +51,12 @@ impl<'a> Study<'a> {
                 }
                 let index = languages.iter().position(|known| known.is(summary)).unwrap_or_else(|| {
                     let label = qualified(&summary.name, languages.iter().any(|known| known.label == summary.name));
-                    languages.push(Language { label, summary, splits: Vec::new(), gamed: None, groups: Vec::new() });
+                    let (splits, groups) = (Vec::new(), Vec::new());
+                    languages.push(Language { label, summary, shows_published: false, splits, gamed: None, groups });
                     languages.len() - 1
                 });
                 let language = &mut languages[index];
+                language.shows_published |= folder.manifest.published;
                 for split in &summary.splits {
                     if language.splits.iter().all(|known| known.name != split.name) {
                         language.splits.push(split);

@@ -36,6 +36,7 @@ pub(crate) struct Spec {
     pub(super) known_learners: Vec<NamedLearner>,
     pub(super) languages: Vec<Language>,
     pub(super) gamed: bool,
+    pub(super) published: bool,
     pub(super) slurm: Slurm,
 }
 

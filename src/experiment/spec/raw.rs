@@ -34,6 +34,8 @@ pub(super) struct Spec {
     #[serde(default)]
     pub gamed: bool,
     #[serde(default)]
+    pub published: bool,
+    #[serde(default)]
     pub grammar: Vec<Grammar>,
     #[serde(default)]
     pub learner: BTreeMap<Spanned<String>, LearnerTable>,

@@ -49,6 +49,7 @@ pub(super) fn parse(file: SpecFile) -> Result<Spec> {
         known_learners,
         languages: raw.grammar.into_iter().map(language).collect::<Result<_>>()?,
         gamed: raw.gamed,
+        published: raw.published,
         slurm: raw.slurm,
     })
 }

@@ -25,6 +25,9 @@ pub(crate) struct Manifest {
     /// The text of the spec.
     pub spec: String,
     pub spec_hash: String,
+    /// Whether the spec asks for published figures beside the measured ones.
+    #[serde(default)]
+    pub published: bool,
     /// In the order of the spec.
     pub languages: Vec<LanguageSummary>,
     /// The runs that the tables should show, in their order. Other stored runs are left over from other specs.

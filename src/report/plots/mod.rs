@@ -82,7 +82,7 @@ pub(super) fn all(study: &Study, history: &History) -> Result<Vec<Plot>> {
 
 /// Crucio's published figure for the split that stands for `language`.
 fn published_result(language: &Language, figure: Figure) -> Option<f64> {
-    published::result(language.summary, language.main_split(), CRUCIO, figure.column.key)
+    published::result(language, language.main_split(), CRUCIO, figure.column.key)
 }
 
 /// How far series `index` of `count` is moved from its category, so that equal values do not hide each other.

@@ -22,7 +22,8 @@ impl Format {
     pub fn print_like(self, value: f64, model: f64) -> String {
         let decimals = match self {
             Format::Probability if value < 0.001 => return "<0.001".into(),
-            Format::Share | Format::Probability => 3,
+            Format::Probability => 4,
+            Format::Share => 3,
             Format::Count | Format::Text => 0,
             Format::Amount => [99.95, 9.995, 0.0995].iter().take_while(|&&bound| model.abs() < bound).count(),
         };

@@ -67,6 +67,12 @@ impl Folder {
         folder
     }
 
+    /// As if the spec had `published = true`.
+    pub fn with_published(self) -> Self {
+        self.edit("manifest.json", r#""dirty":false"#, r#""dirty":false,"published":true"#);
+        self
+    }
+
     /// `runner SUBCOMMAND` on this folder.
     pub fn runner(&self, subcommand: &str) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_runner"));

@@ -10,9 +10,8 @@ fn reported(runs: &[Value]) -> Folder {
 }
 
 #[test]
-fn published_figures_are_labelled_and_stand_only_beside_the_papers_languages() {
-    let folder = Folder::new(&[run("lua", 1), run("mine", 1), run("java", 1)]);
-    folder.edit("manifest.json", "built-in java", "command ./my-parser");
+fn published_figures_are_labelled_and_stand_only_where_the_spec_asks() {
+    let folder = Folder::new(&[run("lua", 1), run("mine", 1)]).with_published();
     folder.runner("report").assert().success();
     let csv = folder.read("tables/table3-quality.csv");
     let published: Vec<&str> = csv.lines().filter(|line| !line.contains(",measured,")).skip(1).collect();
@@ -20,7 +19,11 @@ fn published_figures_are_labelled_and_stand_only_beside_the_papers_languages() {
     for name in ["tables/table3-quality.md", "tables/table3-quality.tex", "report.html"] {
         assert!(folder.read(name).contains("Crucio (published)") && folder.read(name).contains("ICSE 2026"), "{name}");
     }
-    assert!(!reported(&[run("mine", 1)]).read("tables/table3-quality.md").contains("ublished"));
+    let unasked = reported(&[run("json", 1)]);
+    for name in ["tables/table3-quality.csv", "tables/table2-datasets.md", "plots/quality.svg", "report.html"] {
+        let text = unasked.read(name);
+        assert!(!text.contains("Crucio") && !text.contains("ICSE"), "{name}");
+    }
 }
 
 #[test]
@@ -105,7 +108,7 @@ fn learners_are_compared_only_given_enough_runs() {
     assert!(!reported(&runs(3)).path("tables/comparison-by-set.csv").exists());
     let folder = reported(&runs(4));
     assert!(
-        folder.read("tables/comparison-by-set.csv").contains("mine,R0,phrasal,crucio,queries,2.5,12.5,-1,0.030383,0")
+        folder.read("tables/comparison-by-set.csv").contains("mine,R0,phrasal,crucio,queries,2.5,12.5,-1,0.028571,0")
     );
     assert!(folder.read("tables/headline.md").contains("| 0.947 | 0.950 | **2** |"));
 }
