@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::Answer;
+use super::options::on_disk;
 use crate::experiment::Results;
 use crate::report::{self, Tolerances};
 
@@ -15,13 +16,13 @@ pub(super) struct Args {
     #[arg(value_name = "DIR")]
     folder: PathBuf,
     /// The CSV file of means to compare with
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = on_disk())]
     baseline: PathBuf,
     /// Write the baseline from these runs, unless one failed
     #[arg(long)]
     update: bool,
     /// Append a row for this commit to a CSV file, for `runner report` to plot
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = on_disk())]
     history: Option<PathBuf>,
     /// How far recall may fall
     #[arg(long, value_name = "DROP", default_value = "0.02", value_parser = drop_in_share)]

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use super::options::{OracleArgs, warn};
+use super::options::{OracleArgs, on_disk, warn};
 use crate::dataset::{self, Screened};
 use crate::oracle::health::{self, Witnesses};
 use crate::oracle::recorder::Recorder;
@@ -16,7 +16,7 @@ const MAX_NAMED: usize = 20;
 #[derive(clap::Args)]
 pub(super) struct ExaminationArgs {
     /// Where to save inputs that crash or hang the oracle [default: GRAMMAR.faults]
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = on_disk())]
     faults: Option<PathBuf>,
     /// Print the result as one JSON object
     #[arg(long)]

@@ -1,9 +1,10 @@
 //! `runner export`.
 
 use std::io::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Context;
+use clap::ValueEnum;
 
 use super::Answer;
 use super::options::{ReadArgs, warn};
@@ -14,10 +15,10 @@ use crate::grammar::formats::export::{Format, export};
 pub(super) struct Args {
     /// A .json, .g4 or .lark
     grammar: PathBuf,
-    /// The tool that will read it
-    #[arg(long)]
-    format: Format,
-    /// Write to this file instead of stdout
+    /// The tool that will read it [default: told by the extension of --out]
+    #[arg(long, required_unless_present = "out")]
+    format: Option<Format>,
+    /// Write to this file; without it, or with -, to stdout
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     #[command(flatten)]
@@ -25,13 +26,24 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> anyhow::Result<Answer> {
+    let out = args.out.as_deref().filter(|path| *path != Path::new("-"));
+    let format =
+        args.format.or_else(|| format_of(out?)).context("the name after --out tells no format; give --format")?;
     let grammar = args.reading.load(&args.grammar)?;
-    let name = args.out.as_ref().unwrap_or(&args.grammar).file_stem().unwrap_or_default().to_string_lossy();
-    let exported = export(&grammar, args.format, &name).with_context(|| args.grammar.display().to_string())?;
+    let name = out.unwrap_or(&args.grammar).file_stem().unwrap_or_default().to_string_lossy();
+    let exported = export(&grammar, format, &name).with_context(|| args.grammar.display().to_string())?;
     exported.warnings.iter().for_each(warn);
-    match &args.out {
+    match out {
         Some(path) => write_atomically(path, exported.text)?,
         None => std::io::stdout().write_all(exported.text.as_bytes())?,
     }
     Ok(Answer::Done)
+}
+
+/// A `.json` tells none, since two fuzzers read one.
+fn format_of(file: &Path) -> Option<Format> {
+    match file.extension()?.to_str()? {
+        extension if extension.eq_ignore_ascii_case("g4") => Some(Format::Antlr),
+        extension => Format::from_str(extension, true).ok(),
+    }
 }

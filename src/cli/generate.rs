@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::Answer;
+use super::options::on_disk;
 use crate::dataset::{self, Generated};
 use crate::files;
 
@@ -15,7 +16,7 @@ pub(super) struct Args {
     #[arg(default_value = "datasets/plan.toml")]
     plan: PathBuf,
     /// Where to write LANGUAGE/SPLIT.jsonl [default: the plan's folder]
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = on_disk())]
     out: Option<PathBuf>,
 }
 

@@ -83,8 +83,8 @@ struct Summary {
 pub(super) fn run(args: Args) -> Result<Answer> {
     let saved = dataset::read_raw(&args.examples)?;
     saved.iter().try_for_each(RawExample::ensure_learnable)?;
-    ensure_savable(&args.out)?;
     let examination = Examination::open(&args.common, &args.out)?;
+    ensure_savable(&args.out)?;
     let Examination { spec, oracle: uncached } = &examination;
     let cache = args.cache.as_deref().map(|folder| DiskCache::open(uncached, spec, folder)).transpose()?;
     let oracle = cache.as_ref().map_or(uncached as &dyn Oracle, |cache| cache);
@@ -197,6 +197,7 @@ fn ensure_savable(out: &Path) -> Result<()> {
         "--out {} must name a .json file; `runner export` then writes other formats",
         out.display()
     );
+    crate::files::ensure_not_input(out)?;
     let out = std::path::absolute(out)?;
     let nearest = out.ancestors().skip(1).find(|folder| folder.exists()).unwrap_or(&out);
     tempfile::tempfile_in(nearest)

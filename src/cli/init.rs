@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 
 use super::Answer;
+use super::options::on_disk;
 use crate::files;
 
 const SPEC: &str = "spec.toml";
@@ -25,6 +26,7 @@ const FILES: [(&str, &str); 8] = [
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// Where to write; it is created if need be, and no file in it is overwritten
+    #[arg(value_parser = on_disk())]
     dir: PathBuf,
 }
 

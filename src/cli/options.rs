@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
+use clap::builder::{PathBufValueParser, TypedValueParser};
 
 use crate::grammar::Grammar;
 use crate::grammar::formats::{self, ReadOptions};
@@ -128,4 +129,12 @@ pub(super) fn duration(text: &str) -> Result<Duration, String> {
 fn predicate(text: &str) -> Result<(String, bool), &'static str> {
     let pair = text.split_once('=').and_then(|(name, value)| Some((name.to_owned(), value.parse().ok()?)));
     pair.ok_or("write NAME=true or NAME=false")
+}
+
+/// For a file or folder to write that standard output cannot stand in for.
+pub(super) fn on_disk() -> impl TypedValueParser<Value = PathBuf> {
+    PathBufValueParser::new().try_map(|path| match path == Path::new("-") {
+        true => Err("this cannot go to standard output; name a path"),
+        false => Ok(path),
+    })
 }

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::Answer;
-use super::options::warn;
+use super::options::{on_disk, warn};
 use super::run::stale_runs;
 use crate::experiment::Results;
 use crate::report;
@@ -17,7 +17,7 @@ pub(super) struct Args {
     #[arg(required = true, value_name = "DIR")]
     folders: Vec<PathBuf>,
     /// Where to write [default: DIR, or for several a folder `combined` beside the first]
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = on_disk())]
     out: Option<PathBuf>,
     /// Plot the trend in this file of `runner check --history` [default: DIR/history.csv]
     #[arg(long, value_name = "FILE")]

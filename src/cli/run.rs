@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::Answer;
+use super::options::on_disk;
 use crate::experiment::{self, Event, Executor, MAX_RUNS, Options, Plan, Results, RunId, Selection, Spec, State};
 use crate::report;
 use display::Display;
@@ -19,7 +20,7 @@ pub(super) struct Args {
     /// The experiment, as a TOML file
     spec: PathBuf,
     /// The result folder [default: reports/<name>]
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, value_name = "DIR", value_parser = on_disk())]
     out: Option<PathBuf>,
     /// How many runs go at once, sharing the cores [default: 1; under Slurm, no limit]
     #[arg(long, short, value_name = "N")]

@@ -43,6 +43,20 @@ fn an_exported_file_parses_what_the_original_does() {
 }
 
 #[test]
+fn the_name_of_the_output_tells_the_format_and_a_dash_is_stdout() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |args: &[&str]| runner_in(folder.path(), args);
+    run(&["export", JSON, "--format", "antlr", "--out", "-"]).success().stdout(contains("grammar json;"));
+    run(&["export", JSON, "--out", "x.json"]).code(2).stderr(contains("give --format"));
+    run(&["report", "results", "--out", "-"]).code(2).stderr(contains("cannot go to standard output"));
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
+    for (file, line) in [("X.G4", "grammar X;"), ("x.lark", "start: value"), ("x.gbnf", "root ::=")] {
+        run(&["export", JSON, "--out", file]).success();
+        assert!(fs::read_to_string(folder.path().join(file)).unwrap().contains(line), "{file}");
+    }
+}
+
+#[test]
 fn a_parser_finds_its_lexer_beside_it_however_they_were_saved() {
     let folder = tempfile::tempdir().unwrap();
     let lexer = "\u{FEFF}lexer grammar L;\r\nA : 'é' {act();} ;\r\n".encode_utf16().flat_map(u16::to_le_bytes);
