@@ -17,20 +17,24 @@ reproduce:
     {{ runner }} report reports/simple reports/complex --out reports/current
     exit "$status"
 
+# Learn 13 languages from files as they were saved, with their own parsers; flags go to `runner run`
+[positional-arguments]
+everyday *args:
+    {{ runner }} run experiments/everyday.toml "$@"
+
 # Run the tests
 [positional-arguments]
 test *args:
     cargo test "$@"
 
-# Check the format of the Rust code, and lint the Rust, Python and shell code
+# Check the format of the Rust code, and lint the code of every language
 lint:
     .ci/lint
 
-# Run the quick experiment and compare it with the baseline; `just check --update` accepts the new figures
+# Run the gate's experiments and compare them with their baselines; `just check --update` accepts the new figures
 [positional-arguments]
 check *args:
-    cargo run --quiet -- run experiments/quick.toml || [ $? -eq 1 ]
-    cargo run --quiet -- check reports/quick --baseline reports/baseline.csv "$@"
+    .ci/gate "$@"
 
 # Time the parser, the lexer, the oracles and whole inferences
 [positional-arguments]

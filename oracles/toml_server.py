@@ -2,7 +2,6 @@
 """A server oracle for TOML 1.0: the parser of Python 3.11 or later."""
 
 import sys
-
 import tomllib
 
 

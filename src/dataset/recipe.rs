@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashSet};
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
@@ -15,11 +15,14 @@ use crate::files;
 use crate::oracle::{Oracle, OracleSpec, Verdict};
 
 /// The table that a spec gives as `dataset` in place of a folder.
+///
+/// Its serialized form names its entry in the cache, so a new key must be left out of that while it is unused.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Recipe {
+    #[serde(default)]
     pub sources: Vec<Source>,
-    /// Ready-made splits: the folder of the source that holds each, `test` among them. They are taken as they are.
+    /// Ready-made splits: the folder that holds each, `test` among them. With no source they are local paths.
     #[serde(default)]
     pub folders: BTreeMap<String, String>,
     /// The language whose comments and preprocessor lines are removed.
@@ -32,6 +35,11 @@ pub(crate) struct Recipe {
     pub test: Option<usize>,
     #[serde(default)]
     pub split_seed: u64,
+    /// More training splits, with the most programs of each: those of `R0`, then those that `test` leaves.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub larger: BTreeMap<String, usize>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub keep_line_ends: bool,
 }
 
 /// The files that were left out, by the reason.
@@ -63,20 +71,41 @@ impl Recipe {
 
     /// Finds what is wrong with the table without downloading anything.
     pub fn validate(&self) -> Result<()> {
-        ensure!(!self.sources.is_empty(), "`sources` is empty; name a crate or a git commit");
+        ensure!(
+            !self.sources.is_empty() || !self.folders.is_empty(),
+            "the dataset names no data; add `sources`, a list of crates or git commits, or `folders`, a path a split"
+        );
         ensure!(self.train != Some(0) && self.test != Some(0), "`train` and `test` must be at least 1");
         ensure!(self.min_bytes.unwrap_or(0) <= self.max_bytes.unwrap_or(usize::MAX), "`min_bytes` exceeds `max_bytes`");
         let has_number = [self.min_bytes, self.max_bytes, self.train, self.test].iter().any(Option::is_some);
-        let selects = has_number || self.strip.is_some() || self.split_seed != 0;
+        let selects = has_number || self.strip.is_some() || self.split_seed != 0 || !self.larger.is_empty();
         ensure!(
             self.folders.is_empty() || !selects,
             "`folders` are taken as they are; remove `strip`, the sizes, the counts and `split_seed`"
         );
-        for split in self.folders.keys() {
+        ensure!(!self.keep_line_ends || self.strip.is_none(), "`strip` changes line ends; remove `keep_line_ends`");
+        for (split, &size) in &self.larger {
+            let (Some(train), Some(_)) = (self.train, self.test) else {
+                bail!("`larger` takes the programs that `train` and `test` leave; set both");
+            };
+            ensure!(size >= train, "`larger.{split}` includes the {train} programs of R0; make it at least that");
+        }
+        let mut seen = HashSet::new();
+        for split in self.splits() {
+            ensure!(seen.insert(split.to_lowercase()), "the dataset has two splits named `{split}`; rename one");
             let plain = !split.is_empty() && split.chars().all(|c| c.is_alphanumeric() || "-_".contains(c));
             ensure!(plain, "`{split}` cannot name a split; use letters, digits, - and _");
         }
         Ok(())
+    }
+
+    /// The names of the splits that it gives, `test` among them.
+    pub fn splits(&self) -> Vec<&str> {
+        if self.folders.is_empty() {
+            ["R0", "test"].into_iter().chain(self.larger.keys().map(String::as_str)).collect()
+        } else {
+            self.folders.keys().map(String::as_str).collect()
+        }
     }
 
     fn ready_made(&self, cache: &Cache) -> Result<Splits> {
@@ -132,9 +161,10 @@ impl Recipe {
         Ok(accepted)
     }
 
-    /// The stripped text of a file, with LF line ends; `None` if it is not text.
+    /// The text of a file as the dataset holds it; `None` if it is not text.
     fn program_in(&self, bytes: &[u8]) -> Option<String> {
-        let text = files::decode(bytes)?.replace("\r\n", "\n");
+        let saved = files::decode(bytes)?;
+        let text = if self.keep_line_ends { saved } else { saved.replace("\r\n", "\n") };
         Some(self.strip.map(|syntax| syntax.strip(&text)).unwrap_or(text))
     }
 
@@ -150,8 +180,14 @@ impl Recipe {
         programs.sort_by_cached_key(|program| files::sha256(format!("{} {}", self.split_seed, program.name)));
         let mut test = programs.split_off(train);
         let surplus = test.split_off(self.test.unwrap_or(usize::MAX).min(test.len()));
-        dropped.insert("not_needed", surplus.into_iter().map(|program| program.name).collect());
-        Ok(Splits::from([("r0".into(), programs), ("test".into(), test)]))
+        let mut splits = Splits::from([("r0".into(), programs.clone()), ("test".into(), test)]);
+        programs.extend(surplus);
+        for (split, &size) in &self.larger {
+            splits.insert(split.to_lowercase(), programs.iter().take(size).cloned().collect());
+        }
+        let used = self.larger.values().copied().max().unwrap_or(train);
+        dropped.insert("not_needed", programs.into_iter().skip(used).map(|program| program.name).collect());
+        Ok(splits)
     }
 
     fn write(&self, folder: &Path, splits: &Splits, dropped: &Dropped) -> Result<()> {

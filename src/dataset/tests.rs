@@ -142,6 +142,49 @@ fn a_git_source_is_filtered_split_and_then_works_offline() {
 }
 
 #[test]
+fn larger_splits_grow_from_r0_and_never_take_from_the_test_set() {
+    let programs: Vec<(String, String)> = (0..9).map(|n| (format!("{n}.c"), format!("int a{n};\r\n"))).collect();
+    let files: Vec<(&str, &[u8])> = programs.iter().map(|(name, text)| (name.as_str(), text.as_bytes())).collect();
+    let (_repository, pin) = repository(&files, "");
+    let cache = tempfile::tempdir().unwrap();
+    let split = |keys: &str, name: &str| {
+        let drawn = materialize(&format!("sources = [{{ {pin} }}]\ntrain = 2\ntest = 3\n{keys}"), &cache).unwrap();
+        texts(&find_split(&drawn, name).unwrap())
+    };
+    let larger = "larger = { R1 = 4, R2 = 100 }";
+    let [r0, r1, r2, test] = ["R0", "R1", "R2", "test"].map(|name| split(larger, name));
+    assert_eq!([&r0, &r1, &r2, &test].map(Vec::len), [2, 4, 6, 3]);
+    assert!(r1.starts_with(&r0) && r2.starts_with(&r1) && test.iter().all(|program| !r2.contains(program)));
+    assert_eq!([split("", "R0"), split("", "test")], [r0.clone(), test]);
+
+    let as_saved: Vec<String> = r0.iter().map(|program| program.replace('\n', "\r\n")).collect();
+    assert_eq!(split("keep_line_ends = true", "R0"), as_saved);
+}
+
+#[test]
+fn a_recipe_of_the_first_release_keeps_its_entry_in_the_cache() {
+    let recipe: Recipe = toml::from_str("sources = []\ntrain = 2").unwrap();
+    let key = r#"{"sources":[],"folders":{},"strip":null,"min_bytes":null,"max_bytes":null,"train":2,"test":null,"split_seed":0}"#;
+    assert_eq!(serde_json::to_string(&recipe).unwrap(), key);
+}
+
+#[test]
+fn keys_that_contradict_each_other_are_refused() {
+    let source = format!("sources = [{{ git = 'x', commit = '{}' }}]", "a".repeat(40));
+    for (keys, complaint) in [
+        ("train = 5\nlarger = { R1 = 9 }", "set both"),
+        ("train = 5\ntest = 5\nlarger = { R1 = 4 }", "at least that"),
+        ("train = 5\ntest = 5\nlarger = { Test = 9 }", "two splits named"),
+        ("train = 5\ntest = 5\nlarger = { '../R1' = 9 }", "cannot name a split"),
+        ("folders = { R0 = 'a', r0 = 'b' }", "two splits named"),
+        ("strip = 'c'\nkeep_line_ends = true", "changes line ends"),
+    ] {
+        let error = toml::from_str::<Recipe>(&format!("{source}\n{keys}")).unwrap().validate().unwrap_err();
+        assert!(error.to_string().contains(complaint), "{keys}: {error}");
+    }
+}
+
+#[test]
 fn a_local_repository_supplies_ready_made_splits_and_single_files() {
     let (_repository, pin) = repository(&[("g/train/1", b"a "), ("g/train-2/1", b"b"), ("g/G.g4", b"grammar G;")], "");
     let cache = tempfile::tempdir().unwrap();

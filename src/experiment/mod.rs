@@ -8,6 +8,7 @@ mod bystanders;
 mod execute;
 mod executor;
 mod job;
+mod needs;
 mod plan;
 mod prepare;
 mod process;

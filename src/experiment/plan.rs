@@ -10,7 +10,7 @@ use super::resume::{self, State};
 use super::selection::{Selected, Selection, run_ids};
 use super::spec::{Language, Method, NamedLearner, Spec};
 use super::store::{Fingerprint, LanguageSummary, RunId, Store};
-use super::{Event, Observer, process};
+use super::{Event, Observer, needs, process};
 use crate::files;
 use crate::oracle::{CommandSpec, OracleSpec};
 
@@ -27,7 +27,9 @@ pub(crate) struct Plan<'a> {
 
 impl<'a> Plan<'a> {
     pub fn new(spec: &'a Spec, selection: &Selection, out: &Path, observe: Observer) -> Result<Self> {
-        Self::of(spec, selection.of(spec)?, selection.datasets.as_deref(), out, observe)
+        let selected = selection.of(spec)?;
+        needs::ensure_installed(spec, &selected)?;
+        Self::of(spec, selected, selection.datasets.as_deref(), out, observe)
     }
 
     /// What would be done, found without fetching or writing anything. The oracles are tried.
@@ -39,6 +41,7 @@ impl<'a> Plan<'a> {
         observe: Observer,
     ) -> Result<Vec<(RunId, State)>> {
         let (mut selected, datasets) = (selection.of(spec)?, selection.datasets.as_deref());
+        needs::ensure_installed(spec, &selected)?;
         let mut states = rustc_hash::FxHashMap::default();
         for (language, splits) in selected.languages.extract_if(.., |(it, _)| prepare::needs_sources(it, datasets)) {
             for split in splits {

@@ -1,8 +1,8 @@
 //! Everything about a language that can be checked before a run: its data is there, and its oracle works.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use rustc_hash::FxHashSet;
 
 use super::spec::{Dataset, Language, OracleOrigin};
@@ -48,13 +48,10 @@ pub(super) fn prepare(
         },
     };
     let (oracle, golden) = open(&spec, observe).with_context(oracle_place)?;
-    let folder = match (datasets, &language.dataset.value) {
-        (Some(root), _) => std::path::absolute(root)?.join(name),
-        (None, Dataset::Folder(folder)) => folder.clone(),
-        (None, Dataset::Drawn(recipe)) => recipe.materialize(&spec).with_context(data_place)?,
-    };
+    let replaced = datasets.map(std::path::absolute).transpose()?.map(|root| Dataset::Folder(root.join(name)));
+    let locate = |split: &str| locate(replaced.as_ref().unwrap_or(&language.dataset.value), split, &spec);
     let read = |split: &str| {
-        let path = dataset::find_split(&folder, split).with_context(data_place)?;
+        let path = locate(split).with_context(data_place)?;
         let opened = Split::open(path, &*oracle).with_context(data_place)?;
         if let Some((first, change)) = opened.recovered.first_key_value() {
             let count = opened.recovered.len();
@@ -67,7 +64,7 @@ pub(super) fn prepare(
     };
 
     for split in splits {
-        ensure_learnable(&folder, split).with_context(data_place)?;
+        locate(split).and_then(|path| ensure_learnable(&path)).with_context(data_place)?;
     }
     let (tests, test_examples) = read("test")?;
     let (mut training, mut summaries) = (Vec::new(), Vec::new());
@@ -97,8 +94,27 @@ pub(super) fn prepare(
     Ok(Prepared { oracle: spec, training, tests, summary })
 }
 
-fn ensure_learnable(folder: &Path, split: &str) -> Result<()> {
-    dataset::read_raw(&[dataset::find_split(folder, split)?])?.iter().try_for_each(RawExample::ensure_learnable)
+/// Where the examples of a split are. A dataset that is drawn from sources is drawn on first use.
+fn locate(data: &Dataset, split: &str, oracle: &OracleSpec) -> Result<PathBuf> {
+    let is_wanted = |name: &str| name.to_lowercase() == split.to_lowercase();
+    match data {
+        Dataset::Folder(folder) => dataset::find_split(folder, split),
+        Dataset::Paths(paths) => match paths.iter().find(|(name, _)| is_wanted(name)) {
+            Some((_, path)) => Ok(path.clone()),
+            None => bail!("`folders` has no split `{split}`; add its path"),
+        },
+        Dataset::Drawn(recipe) if recipe.splits().into_iter().any(is_wanted) => {
+            dataset::find_split(&recipe.materialize(oracle)?, split)
+        }
+        Dataset::Drawn(recipe) => {
+            let key = if recipe.folders.is_empty() { "larger" } else { "folders" };
+            bail!("it has no split `{split}`, only {}; add it to `{key}`", recipe.splits().join(", "))
+        }
+    }
+}
+
+fn ensure_learnable(split: &Path) -> Result<()> {
+    dataset::read_raw(&[split])?.iter().try_for_each(RawExample::ensure_learnable)
 }
 
 /// The oracle, and the size of its grammar if it is one.

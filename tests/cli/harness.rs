@@ -6,3 +6,4 @@ mod limits;
 mod outside;
 mod results;
 mod resume;
+mod sources;

@@ -8,6 +8,20 @@ use anyhow::{Context, Result};
 
 use super::{Cache, SourceFile, output_of};
 
+/// Inside a git hook, these point at the user's own repository.
+const REPOSITORY_VARIABLES: [&str; 10] = [
+    "GIT_ALTERNATE_OBJECT_DIRECTORIES",
+    "GIT_COMMON_DIR",
+    "GIT_GRAFT_FILE",
+    "GIT_INDEX_FILE",
+    "GIT_NAMESPACE",
+    "GIT_OBJECT_DIRECTORY",
+    "GIT_PREFIX",
+    "GIT_QUARANTINE_PATH",
+    "GIT_SHALLOW_FILE",
+    "GIT_WORK_TREE",
+];
+
 pub(super) fn read(cache: &Cache, url: &str, commit: &str, wanted: &dyn Fn(&str) -> bool) -> Result<Vec<SourceFile>> {
     if let Some(repository) = local_repository(url)? {
         let wrong_commit = || format!("check that {} holds that commit", repository.display());
@@ -16,7 +30,7 @@ pub(super) fn read(cache: &Cache, url: &str, commit: &str, wanted: &dyn Fn(&str)
     let repository = cache.entry("git", commit, |draft| {
         output_of(git(draft).args(["init", "--quiet", "--bare", "--template="]))?;
         let refspec = format!("{commit}:refs/pinned");
-        let options = ["--quiet", "--depth=1", "--no-tags", "--no-auto-gc"];
+        let options = ["--quiet", "--depth=1", "--no-tags", "--no-auto-gc", "--no-recurse-submodules"];
         let fetched = output_of(git(draft).arg("fetch").args(options).args(["--", url, &refspec]));
         fetched.map(drop).context("the download failed; check the URL, the commit and the network")
     })?;
@@ -32,7 +46,7 @@ fn local_repository(url: &str) -> Result<Option<PathBuf>> {
 }
 
 fn read_blobs(repository: &Path, commit: &str, wanted: &dyn Fn(&str) -> bool) -> Result<Vec<SourceFile>> {
-    let listing = output_of(git(repository).args(["ls-tree", "-r", "-z", commit]))?;
+    let listing = output_of(git(repository).args(["ls-tree", "-r", "-z", "--full-tree", commit]))?;
     let listing = String::from_utf8_lossy(&listing);
     // An entry is `mode type id<tab>path`. The mode of a plain file starts with 100; links and submodules differ.
     let blobs: Vec<(&str, &str)> = listing
@@ -58,11 +72,13 @@ fn read_blobs(repository: &Path, commit: &str, wanted: &dyn Fn(&str) -> bool) ->
     blobs.iter().map(read_one).collect()
 }
 
+/// The user's settings say how a URL is reached, and nothing else.
 fn git(repository: &Path) -> Command {
     let mut command = Command::new("git");
     command.env("GIT_DIR", repository).env("GIT_TERMINAL_PROMPT", "0").env("GIT_NO_REPLACE_OBJECTS", "1");
-    // Inside a git hook, these point at the user's own repository.
-    for name in ["GIT_WORK_TREE", "GIT_INDEX_FILE", "GIT_OBJECT_DIRECTORY", "GIT_COMMON_DIR", "GIT_PREFIX"] {
+    // A pin is a SHA-1 hash, and older protocols serve only the commits that a branch or tag points at.
+    command.env("GIT_DEFAULT_HASH", "sha1").args(["-c", "protocol.version=2", "-c", "core.hooksPath=/dev/null"]);
+    for name in REPOSITORY_VARIABLES {
         command.env_remove(name);
     }
     command

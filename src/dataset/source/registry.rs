@@ -9,6 +9,9 @@ use anyhow::{Context, Result, ensure};
 use super::{Cache, SourceFile, output_of};
 use crate::files;
 
+/// How a lock file names the default registry, whichever mirror serves it.
+const CRATES_IO: &str = "registry+https://github.com/rust-lang/crates.io-index";
+
 pub(super) fn read(
     cache: &Cache,
     name: &str,
@@ -19,10 +22,8 @@ pub(super) fn read(
     let file_name = format!("{name}-{version}.crate");
     let folder = cache.entry("crates", sha256, |draft| {
         if copies_in_cargo_cache(&file_name).is_empty() {
-            // Inside a workspace, cargo would look for the crate among its members.
-            let elsewhere = tempfile::tempdir()?;
-            output_of(Command::new("cargo").args(["info", &format!("{name}@{version}")]).current_dir(&elsewhere))
-                .context("the download failed; check the name, the version and the network")?;
+            download(name, version, sha256)
+                .context("the download failed; check the name, the version, `sha256` and the network")?;
         }
         let copies = copies_in_cargo_cache(&file_name).into_iter().map(|path| verified(path, sha256));
         let first_sound =
@@ -45,6 +46,41 @@ pub(super) fn read(
         }
     }
     Ok(found)
+}
+
+/// Brings the crate into cargo's cache.
+fn download(name: &str, version: &str, sha256: &str) -> Result<()> {
+    // Inside a workspace, cargo would look for the crate among its members.
+    let elsewhere = tempfile::tempdir()?;
+    let cargo = |args: &[&str]| output_of(Command::new("cargo").args(args).current_dir(&elsewhere));
+    if cargo(&["info", &format!("{name}@{version}")]).is_ok() {
+        return Ok(());
+    }
+    // Only a lock file gets a yanked version. This comes second, since it also downloads the crate's dependencies.
+    let manifest = toml::toml! {
+        [workspace]
+        [package]
+        name = "grammar-runner-download"
+        version = "0.0.0"
+        edition = "2021"
+        [lib]
+        path = "unused.rs"
+        [dependencies.pinned]
+        package = name
+        version = (format!("={version}"))
+        default-features = false
+    };
+    let lock = toml::toml! {
+        version = 3
+        [[package]]
+        name = name
+        version = version
+        source = CRATES_IO
+        checksum = sha256
+    };
+    std::fs::write(elsewhere.path().join("Cargo.toml"), manifest.to_string())?;
+    std::fs::write(elsewhere.path().join("Cargo.lock"), lock.to_string())?;
+    cargo(&["fetch"]).map(drop)
 }
 
 /// Cargo keeps a folder for each registry or mirror.

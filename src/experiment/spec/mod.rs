@@ -7,6 +7,7 @@ mod raw;
 mod tests;
 mod validate;
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -51,6 +52,7 @@ impl Spec {
 pub(super) struct Language {
     pub name: String,
     pub oracle: Placed<OracleOrigin>,
+    pub needs: Vec<Need>,
     pub dataset: Placed<Dataset>,
     pub splits: Vec<String>,
     pub limits: Limits,
@@ -77,7 +79,18 @@ pub(super) enum OracleOrigin {
 #[derive(Debug)]
 pub(super) enum Dataset {
     Folder(PathBuf),
+    /// A path for each split, by its name.
+    Paths(BTreeMap<String, PathBuf>),
     Drawn(Recipe),
+}
+
+/// Something that must be installed for an oracle to work.
+#[derive(Debug)]
+pub(super) struct Need {
+    /// A command that succeeds if it is there.
+    pub check: Vec<String>,
+    /// Advice for the user, which is never run.
+    pub install: String,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]

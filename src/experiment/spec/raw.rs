@@ -69,7 +69,15 @@ pub(super) struct OracleTable {
     pub suffix: Option<String>,
     pub reject_if: Option<String>,
     pub env: Option<Variables>,
+    pub needs: Option<Vec<Need>>,
     pub timeout: Option<Time>,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields, expecting = "a table, such as { check = \"bc -v\", install = \"apt install bc\" }")]
+pub(super) struct Need {
+    pub check: Words,
+    pub install: String,
 }
 
 #[derive(Deserialize)]

@@ -136,6 +136,8 @@ fn a_wrong_value_shows_its_line_and_the_fix() {
     oracle("{ command = [] }", "name a program");
     oracle("{ command = [\"a\"], server = [\"b\"] }", "exactly one of");
     oracle("{ server = [\"b\"], stdin = true }", "`stdin` does not apply");
+    oracle("{ grammar = \"G.g4\", needs = [] }", "`needs` does not apply");
+    oracle("{ server = [\"b\"], needs = [\"b\"] }", "such as { check =");
     let learner = |table: &str, message| check(&format!("{GRAMMAR}[learner.{table}"), 5, message);
     learner("crucio]\nbase = \"crucio\"", "built-in learner");
     learner("x]\nbase = \"crucio\"\ngeneralize = true", "only `phrasal`");
@@ -154,7 +156,8 @@ fn the_bundled_specs_are_valid() {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("experiments");
     let load = |name: &str| Spec::load(&folder.join(name)).unwrap();
     let training_sets = |spec: Spec| spec.languages.iter().map(|language| language.splits.len()).sum::<usize>();
-    assert_eq!(["simple.toml", "complex.toml", "paper.toml"].map(load).map(training_sets), [26, 5, 31]);
+    let specs = ["simple.toml", "complex.toml", "paper.toml", "everyday.toml", "real.toml"];
+    assert_eq!(specs.map(load).map(training_sets), [26, 5, 31, 26, 2]);
     assert_eq!(load("quick.toml").learners, ["phrasal", "crucio"]);
 }
 

@@ -8,7 +8,7 @@ use toml::Spanned;
 
 use super::diagnostics::{SpecFile, unknown_name};
 use super::raw::{self, TextOr};
-use super::{Dataset, Language, Limits, MAX_RUNS, OracleOrigin, Placed, Spec, learners};
+use super::{Dataset, Language, Limits, MAX_RUNS, Need, OracleOrigin, Placed, Spec, learners};
 use crate::grammar::formats::ReadOptions;
 use crate::oracle::{CommandSpec, Complaint, OracleSpec, ServerSpec};
 
@@ -74,19 +74,27 @@ impl Overrides {
     }
 }
 
-fn language(file: SpecFile, folder: &Path, raw: raw::Grammar, inherited: Limits) -> Result<Language> {
+fn language(file: SpecFile, folder: &Path, mut raw: raw::Grammar, inherited: Limits) -> Result<Language> {
     let mut splits = raw.splits.iter().flat_map(Spanned::get_ref);
     if let Some(test) = splits.find(|split| split.get_ref().eq_ignore_ascii_case("test")) {
         return Err(file.error(test.span(), "`test` is what runs are scored on; list only training splits"));
     }
     let (oracle_span, dataset_span) = (raw.oracle.span(), raw.dataset.span());
+    let needs = match raw.oracle.get_mut() {
+        TextOr::Other(table) if table.grammar.is_none() => table.needs.take().unwrap_or_default(),
+        _ => Vec::new(),
+    };
     let oracle = oracle(folder, raw.oracle.into_inner()).map_err(|error| file.error(oracle_span.clone(), error))?;
     let dataset = match raw.dataset.into_inner() {
         TextOr::Text(path) => Dataset::Folder(folder.join(path)),
         TextOr::Other(mut recipe) => {
             recipe.validate().map_err(|error| file.error(dataset_span.clone(), error))?;
             recipe.sources.iter_mut().for_each(|source| source.resolve_against(folder));
-            Dataset::Drawn(recipe)
+            if recipe.sources.is_empty() {
+                Dataset::Paths(recipe.folders.into_iter().map(|(split, path)| (split, folder.join(path))).collect())
+            } else {
+                Dataset::Drawn(recipe)
+            }
         }
     };
     let overrides = Overrides {
@@ -98,6 +106,7 @@ fn language(file: SpecFile, folder: &Path, raw: raw::Grammar, inherited: Limits)
     Ok(Language {
         name: raw.name.into_inner(),
         oracle: Placed { value: oracle, place: file.place(oracle_span) },
+        needs: needs.into_iter().map(|need| Need { check: need.check.0, install: need.install }).collect(),
         dataset: Placed { value: dataset, place: file.place(dataset_span) },
         splits: name_list(file, raw.splits, "R0")?,
         limits: overrides.apply(file, inherited)?,
@@ -120,6 +129,7 @@ fn oracle(folder: &Path, raw: TextOr<raw::OracleTable>) -> Result<OracleOrigin> 
         ("source", table.source.is_some()),
         ("start", table.start.is_some()),
         ("predicates", table.predicates.is_some()),
+        ("needs", table.needs.is_some()),
         ("stdin", table.stdin.is_some()),
         ("suffix", table.suffix.is_some()),
         ("reject_if", table.reject_if.is_some()),
