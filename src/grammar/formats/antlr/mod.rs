@@ -3,6 +3,8 @@
 mod end_of_input;
 mod files;
 mod lexer_rules;
+mod modes;
+mod more;
 mod predicates;
 mod scanner;
 mod syntax;
@@ -27,7 +29,7 @@ pub(super) fn read(given: &[(&str, &str)], options: &ReadOptions, find: Finder) 
     let file_name = given[0].0;
     let file = files::join(given, find)?;
     let mut warnings = file.warnings;
-    warnings.extend(file.rules.iter().filter(|rule| rule.in_default_mode).flat_map(|rule| rule.warnings.clone()));
+    warnings.extend(file.rules.iter().flat_map(|rule| rule.warnings.clone()));
     let predicates = Predicates::new(&options.predicates, &file.rules, &mut warnings)
         .map_err(|error| anyhow!("{file_name}: {error}"))?;
 
@@ -44,6 +46,7 @@ pub(super) fn read(given: &[(&str, &str)], options: &ReadOptions, find: Finder) 
     let vocabulary = Vocabulary::new(&file.rules, &lexer, file.combined, &mut warnings)?;
 
     let end = NonterminalId(parser_rules.len() as u32);
+    let first_part_rule = end.index() + 1;
     let mut resolve = |element: &Element| match &element.kind {
         Kind::Name(name) if name == "EOF" => Ok(Expr::Atom(Symbol::Nonterminal(end))),
         Kind::Name(name) if !is_token_name(name) => match ids.get(name.as_str()) {
@@ -53,7 +56,8 @@ pub(super) fn read(given: &[(&str, &str)], options: &ReadOptions, find: Finder) 
         Kind::Predicate(code) => Ok(if predicates.holds(code) { Expr::EMPTY } else { Expr::NOTHING }),
         _ => {
             let tokens = vocabulary.matching(element, &mut warnings)?;
-            Ok(Expr::of(Expr::Choice, tokens.into_iter().map(|id| Expr::Atom(Symbol::Token(id))).collect()))
+            let whole = |id| vocabulary.parts.ending_in(id, first_part_rule);
+            Ok(Expr::of(Expr::Choice, tokens.into_iter().map(whole).collect()))
         }
     };
     let mut definitions = Vec::new();
@@ -61,9 +65,11 @@ pub(super) fn read(given: &[(&str, &str)], options: &ReadOptions, find: Finder) 
         definitions.push((rule.name.clone(), rule.body.substitute(&mut resolve)?));
     }
     definitions.push(("EOF".into(), Expr::EMPTY));
+    definitions.extend(vocabulary.parts.definitions(&vocabulary.modes, first_part_rule));
     let rules = end_of_input::resolve(plain_rules(&definitions, start), end);
     let place = &parser_rules[start].place;
-    let grammar = Grammar::new(vocabulary.tokens, rules).map_err(|error| place.error(error))?;
+    let layout = vocabulary.layout();
+    let grammar = Grammar::with_layout(vocabulary.tokens, layout, rules).map_err(|error| place.error(error))?;
     Ok(finish(&grammar, place, warnings))
 }
 

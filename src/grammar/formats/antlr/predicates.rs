@@ -22,7 +22,7 @@ impl<'a> Predicates<'a> {
                         Kind::Lazy(inner, _) => stack.push(inner),
                         Kind::Predicate(code) if code.parse::<bool>().is_err() => {
                             let (key, _) = key(code);
-                            if rule.in_default_mode && !given.contains_key(&key) {
+                            if !given.contains_key(&key) {
                                 warnings.push(element.place.says(format!(
                                     "the predicate on `{key}` is taken to hold; `predicates` can give it a value"
                                 )));

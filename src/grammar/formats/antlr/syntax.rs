@@ -6,6 +6,8 @@ use super::scanner::Scanner;
 use crate::grammar::formats::cursor::Place;
 use crate::grammar::formats::expr::{Expr, Times};
 
+pub(super) const DEFAULT_MODE: &str = "DEFAULT_MODE";
+
 pub(super) type Body = Expr<Element>;
 
 #[derive(Clone)]
@@ -34,7 +36,7 @@ pub(super) struct Rule {
     pub ignore_case: Option<bool>,
     /// What follows `->`: each command with its argument.
     pub commands: Vec<(String, String)>,
-    pub in_default_mode: bool,
+    pub mode: String,
     /// What the rule has that is not honoured.
     pub warnings: Vec<String>,
 }
@@ -42,7 +44,11 @@ pub(super) struct Rule {
 impl Rule {
     pub fn new(name: String, place: Place, body: Body) -> Self {
         let (commands, warnings) = (Vec::new(), Vec::new());
-        Rule { name, place, body, fragment: false, ignore_case: None, commands, in_default_mode: true, warnings }
+        Rule { name, place, body, fragment: false, ignore_case: None, commands, mode: DEFAULT_MODE.into(), warnings }
+    }
+
+    pub fn is_token(&self) -> bool {
+        is_token_name(&self.name) && !self.fragment
     }
 }
 
@@ -71,7 +77,7 @@ pub(super) fn parse(file_name: &str, text: &str) -> Result<File> {
     }
     file.name = words.name()?.into();
     words.expect(";")?;
-    let mut in_default_mode = true;
+    let mut mode = DEFAULT_MODE;
     while words.cursor.peek().is_some() {
         let place = words.cursor.place();
         if words.at_section("options") {
@@ -99,13 +105,10 @@ pub(super) fn parse(file_name: &str, text: &str) -> Result<File> {
                 words.eat(",");
             }
         } else if words.keyword("mode") {
-            let mode = words.name()?;
+            mode = words.name()?;
             words.expect(";")?;
-            in_default_mode = mode == "DEFAULT_MODE";
-            let warning = format!("lexer modes are not supported, so the rules of {mode} never match");
-            file.warnings.extend((!in_default_mode).then(|| place.says(warning)));
         } else {
-            file.rules.push(RuleParser::parse(&mut words, in_default_mode)?);
+            file.rules.push(RuleParser::parse(&mut words, mode)?);
         }
     }
     Ok(file)
@@ -147,10 +150,10 @@ struct RuleParser<'w, 'a> {
 }
 
 impl RuleParser<'_, '_> {
-    fn parse(words: &mut Scanner, in_default_mode: bool) -> Result<Rule> {
+    fn parse(words: &mut Scanner, mode: &str) -> Result<Rule> {
         let fragment = words.keyword("fragment");
         let (place, name) = (words.cursor.place(), words.name()?.to_string());
-        let rule = Rule { fragment, in_default_mode, ..Rule::new(name, place, Expr::EMPTY) };
+        let rule = Rule { fragment, mode: mode.into(), ..Rule::new(name, place, Expr::EMPTY) };
         let mut parser = RuleParser { words, rule };
         parser.header()?;
         parser.rule.body = parser.choice()?;
@@ -210,9 +213,12 @@ impl RuleParser<'_, '_> {
 
     fn commands(&mut self) -> Result<()> {
         loop {
-            let command = self.words.name()?.into();
+            // ANTLR's Java target also takes a command with a capital, and published grammars rely on it.
+            let letters = self.words.name()?.char_indices();
+            let command: String = letters.map(|(at, c)| if at == 0 { c.to_ascii_lowercase() } else { c }).collect();
             let argument = if self.words.at("(") { self.words.code('(', ')')? } else { String::new() };
-            self.rule.commands.push((command, argument));
+            let is_first_mode = argument == "0" && ["mode", "pushMode"].contains(&command.as_str());
+            self.rule.commands.push((command, if is_first_mode { DEFAULT_MODE.into() } else { argument }));
             if !self.words.eat(",") {
                 break;
             }

@@ -107,6 +107,36 @@ fn only_the_lexers_own_option_makes_it_ignore_case() {
     }
 }
 
+fn split(parser: &str, lexer: &str) -> Result<Loaded> {
+    let parser = format!("parser grammar P; options {{ tokenVocab = L; }} {parser}");
+    read(&[("P.g4", &parser), ("L.g4", &format!("lexer grammar L; {lexer}"))], &ReadOptions::default())
+}
+
+#[test]
+fn modes_nest_and_switch() {
+    let parser = "s : (TEXT | OPEN e CLOSE)* EOF ; e : N | '(' e ')' | QUOTE (CHARS | HOLE e END)* QUOTE ;";
+    let lexer = r#"TEXT : ~'<'+ ; OPEN : '<?' -> mode(CODE) ;
+        mode CODE; CLOSE : '?>' -> mode(0) ; N : [0-9]+ ; L : '(' ; R : ')' ; WS : ' ' -> skip ;
+            QUOTE : '"' -> PushMode(STRING) ; END : '}' -> popMode ;
+        mode STRING; CHARS : ~["{]+ ; HOLE : '{' -> pushMode(CODE) ; UNQUOTE : '"' -> type(QUOTE), popMode ;"#;
+    let accepted = ["a ) ?> <? ( 1 ) ?> b", r#"<?"x ?> {"{ 2 }("} y"?>"#];
+    let rejected = ["<? ( { ;; )) = = 3", "<? 1 1 ?>", r#"<? "{a}" ?>"#, r#"<? "{1" ?>"#];
+    assert_eq!(check(split(parser, lexer), &accepted, &rejected), [""; 0]);
+}
+
+#[test]
+fn more_joins_the_next_token_even_in_samples() {
+    let lexer = r#"WS : ' ' -> skip ; QUOTE : '"' -> more, pushMode(IN) ; REMARK : '/*' -> more, pushMode(OUT) ;
+        mode IN; STRING : '"' -> popMode ; CHAR : [a-z ] -> more ;
+        mode OUT; DONE : '*/' -> skip, popMode ; ANY : . -> more ;"#;
+    let load = || split("s : STRING . EOF ;", lexer);
+    check(load(), &[r#""a b" /* " */ """#], &[r#""a""#, r#""a" "b"#, r#""a" "1""#, r#""a" "" """#]);
+    let grammar = load().unwrap().grammar;
+    let samples: Vec<String> = crate::grammar::sampler::Sampler::new(&grammar, 1).take(50).collect();
+    assert_eq!(samples.iter().filter(|text| text.matches('"').count() == 4).count(), 50, "{samples:?}");
+    assert!(samples.iter().any(|text| text.contains(char::is_alphabetic)), "{samples:?}");
+}
+
 #[test]
 fn a_very_ambiguous_token_follows_its_preferred_readings() {
     let quoted: String = ('a'..='h').map(|quote| format!("'{quote}' ~'{quote}'* '{quote}' | ")).collect();
@@ -120,8 +150,9 @@ fn nothing_is_changed_silently() {
     for (rules, warning) in [
         ("s : 'a' {go();} ;", "t.g4:2: the action in s is not run"),
         ("s : 'a' | INDENT ;", "t.g4:2: no lexer rule makes INDENT"),
-        ("s : A ; A : 'a' ;\nmode M; B : 'b' ;", "t.g4:3: lexer modes are not supported"),
-        ("s : A ; A : 'a' ;\nB : 'b' -> more ;", "t.g4:3: `more` is not supported"),
+        ("s : A ; A : 'a' ;\nmode M; B : 'b' ;", "t.g4:3: no command enters the mode M"),
+        ("s : A ; A : 'a' ;\nB : 'b' -> more, channel(HIDDEN) ;", "t.g4:3: the channel of B does not pass"),
+        ("s : A ; A : 'a' ;\nB : 'b'? -> popMode ;", "t.g4:3: B changes the mode only where"),
         ("s : s 'a' ;", "t.g4:2: the start rule s matches no input"),
     ] {
         let warnings = combined(rules).unwrap().warnings;
@@ -139,6 +170,7 @@ fn mistakes_are_located() {
         ("s : 'a' ;\ns : 'b' ;", "t.g4:3: s is defined twice"),
         ("s : A ; A : ~'ab' ;", "t.g4:2: `~` in a lexer rule"),
         ("s : A ; A : [z-a] ;", "t.g4:2: a range of characters runs backwards"),
+        ("s : A ; A : 'a' -> pushMode(M) ;", "t.g4:2: no mode is named M"),
         (&format!("s : {} ;", "(".repeat(100_000)), "t.g4:2: groups nest more than 100 deep"),
         (&format!("s : A0 ; {chain}"), "t.g4:2: this token nests groups and rules more than 400 deep"),
         (&format!("s : A ; A : {}'a'{} ;", "(".repeat(60), ")+".repeat(60)), "t.g4:2: this token has more than"),

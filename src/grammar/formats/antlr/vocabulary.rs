@@ -4,84 +4,76 @@ use anyhow::Result;
 use rustc_hash::FxHashMap;
 
 use super::lexer_rules::LexerRules;
+use super::modes::Modes;
+use super::more::{Conduct, Parts, Role};
 use super::syntax::{Body, Element, Kind, Rule, is_token_name};
 use crate::grammar::formats::expr::Expr;
+use crate::grammar::layout::{Layout, TokenContext};
 use crate::grammar::{Token, TokenId};
 
-#[derive(Default)]
+/// The type that each literal stands for.
+type Literals = FxHashMap<String, String>;
+
 pub(super) struct Vocabulary {
     pub tokens: Vec<Token>,
+    pub modes: Vec<String>,
+    pub parts: Parts,
     /// The tokens that reach the parser as each type; `-> type(..)` makes that several.
     types: FxHashMap<String, Vec<TokenId>>,
-    /// The type that each literal stands for.
-    literals: FxHashMap<String, String>,
+    literals: Literals,
 }
 
 impl Vocabulary {
     /// In a combined grammar, a literal that no lexer rule spells is a token that outranks them all.
     pub fn new(rules: &[Rule], lexer: &LexerRules, combined: bool, warnings: &mut Vec<String>) -> Result<Self> {
-        let mut vocabulary = Vocabulary::default();
-        let named = || rules.iter().filter(|rule| is_token_name(&rule.name) && !rule.fragment);
+        let named = || rules.iter().filter(|rule| rule.is_token());
+        let (mut literals, mut implicit) = (Literals::default(), Vec::new());
         for rule in named() {
             if let Some(text) = sole_literal(&rule.body) {
-                vocabulary.literals.entry(text.into()).or_insert_with(|| rule.name.clone());
+                literals.entry(text.into()).or_insert_with(|| rule.name.clone());
             }
         }
-        let mut implicit = Vec::new();
         for rule in rules.iter().filter(|rule| combined && !is_token_name(&rule.name)) {
-            vocabulary.add_implicit_rules(&rule.body, &mut implicit);
+            add_implicit_rules(&rule.body, &mut literals, &mut implicit);
         }
+        let modes = Modes::new(rules, warnings)?;
+        let (mut tokens, mut conducts, mut types) = (Vec::new(), Vec::new(), FxHashMap::<_, Vec<_>>::default());
         for rule in implicit.iter().chain(named()) {
-            vocabulary.add(rule, lexer, warnings)?;
+            let (kind, role) = outcome(rule, warnings)?;
+            types.entry(rule.name.clone()).or_default();
+            let tokens_of_type = types.entry(kind.to_owned()).or_default();
+            let Some(mode) = modes.of(rule) else { continue };
+            let (automaton, steps) = (lexer.compile(rule, warnings)?, modes.steps(rule));
+            if automaton.states()[0].accepting && !steps.is_empty() {
+                warnings
+                    .push(rule.place.says(format!("{} changes the mode only where it matches some text", rule.name)));
+            }
+            tokens_of_type.extend((role == Role::Whole).then_some(TokenId(tokens.len() as u32)));
+            tokens.push(Token { name: rule.name.clone(), automaton, skip: false });
+            conducts.push(Conduct { role, mode, steps });
         }
-        Ok(vocabulary)
+        let modes = modes.names();
+        let parts = Parts::new(conducts, modes.len());
+        tokens.iter_mut().zip(&parts.conducts).for_each(|(token, conduct)| token.skip = conduct.role == Role::Skipped);
+        Ok(Vocabulary { tokens, modes, parts, types, literals })
     }
 
-    fn add_implicit_rules(&mut self, body: &Body, implicit: &mut Vec<Rule>) {
-        for element in body.atoms() {
-            match &element.kind {
-                Kind::Not(inner) => self.add_implicit_rules(inner, implicit),
-                Kind::Literal(text) if !self.literals.contains_key(text) => {
-                    let name = format!("'{text}'");
-                    self.literals.insert(text.clone(), name.clone());
-                    implicit.push(Rule::new(name, element.place.clone(), Expr::Atom(element.clone())));
-                }
-                _ => {}
-            }
+    pub fn layout(&self) -> Layout {
+        if self.modes.len() == 1 {
+            return Layout::default();
         }
-    }
-
-    fn add(&mut self, rule: &Rule, lexer: &LexerRules, warnings: &mut Vec<String>) -> Result<()> {
-        let (mut kind, mut skip, mut matches) = (&rule.name, false, rule.in_default_mode);
-        self.types.entry(rule.name.clone()).or_default();
-        for (command, argument) in &rule.commands {
-            match command.as_str() {
-                // ANTLR's Java target also takes these with a capital, and published grammars rely on it.
-                "skip" | "Skip" => skip = true,
-                "channel" | "Channel" => skip |= !matches!(argument.as_str(), "0" | "DEFAULT_TOKEN_CHANNEL"),
-                "type" | "Type" => kind = argument,
-                // A `mode` section has its own warning, and without one these change nothing.
-                "mode" | "pushMode" | "popMode" => {}
-                "more" if matches => {
-                    matches = false;
-                    warnings.push(rule.place.says(format!("`more` is not supported, so {} never matches", rule.name)));
-                }
-                "more" => {}
-                _ => return Err(rule.place.error(format!("`{command}` is not a lexer command; remove it"))),
-            }
-        }
-        let tokens_of_type = self.types.entry(kind.clone()).or_default();
-        if matches {
-            tokens_of_type.extend((!skip).then_some(TokenId(self.tokens.len() as u32)));
-            self.tokens.push(Token { name: rule.name.clone(), automaton: lexer.compile(rule, warnings)?, skip });
-        }
-        Ok(())
+        let context =
+            |it: &Conduct| TokenContext { modes: vec![it.mode], steps: it.steps.clone(), ..Default::default() };
+        let contexts = (0..).map(TokenId).zip(self.parts.conducts.iter().map(context));
+        let contexts = contexts.filter(|(_, context)| *context != TokenContext::default()).collect();
+        Layout { modes: self.modes.clone(), contexts, ..Layout::default() }
     }
 
     /// The tokens that a token name, a literal, `.` or `~` matches in a parser rule.
     pub fn matching(&self, element: &Element, warnings: &mut Vec<String>) -> Result<Vec<TokenId>> {
         let place = &element.place;
-        let visible = || (0..self.tokens.len() as u32).map(TokenId).filter(|id| !self.tokens[id.index()].skip);
+        let is_whole = |id: &TokenId| self.parts.conducts[id.index()].role == Role::Whole;
+        let visible = || (0..self.tokens.len() as u32).map(TokenId).filter(is_whole);
         match &element.kind {
             Kind::Name(name) if name == "EOF" => Ok(Vec::new()),
             Kind::Name(name) if is_token_name(name) => Ok(self.types.get(name).cloned().unwrap_or_else(|| {
@@ -107,6 +99,39 @@ impl Vocabulary {
             _ => Err(place.error("only a token can stand here; move this to a lexer rule")),
         }
     }
+}
+
+fn add_implicit_rules(body: &Body, literals: &mut Literals, implicit: &mut Vec<Rule>) {
+    for element in body.atoms() {
+        match &element.kind {
+            Kind::Not(inner) => add_implicit_rules(inner, literals, implicit),
+            Kind::Literal(text) if !literals.contains_key(text) => {
+                let name = format!("'{text}'");
+                literals.insert(text.clone(), name.clone());
+                implicit.push(Rule::new(name, element.place.clone(), Expr::Atom(element.clone())));
+            }
+            _ => {}
+        }
+    }
+}
+
+/// The type and the role of a rule's matches. Of `skip`, `more` and `type`, the last one counts.
+fn outcome<'a>(rule: &'a Rule, warnings: &mut Vec<String>) -> Result<(&'a str, Role)> {
+    let (mut kind, mut role, mut is_hidden) = (&rule.name, Role::Whole, false);
+    for (command, argument) in &rule.commands {
+        match command.as_str() {
+            "skip" => role = Role::Skipped,
+            "more" => role = Role::Part,
+            "type" => (kind, role) = (argument, Role::Whole),
+            "channel" => is_hidden = !matches!(argument.as_str(), "0" | "DEFAULT_TOKEN_CHANNEL"),
+            "mode" | "pushMode" | "popMode" => {}
+            _ => return Err(rule.place.error(format!("`{command}` is not a lexer command; remove it"))),
+        }
+    }
+    if is_hidden && role == Role::Part {
+        warnings.push(rule.place.says(format!("the channel of {} does not pass to the token that ends it", rule.name)));
+    }
+    Ok((kind, if is_hidden { Role::Skipped } else { role }))
 }
 
 /// The text of a rule that is one literal, perhaps with a predicate after it.
