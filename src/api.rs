@@ -1,16 +1,17 @@
 //! The library's front door. It wraps the engine, so that the engine can change while callers do not.
 
 use std::path::Path;
-use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::time::Duration;
+use std::sync::{Arc, OnceLock};
+use std::time::{Duration, Instant};
 
 use crate::files::write_atomically;
 use crate::grammar::Grammar;
 use crate::grammar::formats::{self, ReadOptions, export};
 use crate::grammar::parser::ParseError;
 use crate::learn::{self, Settings};
-use crate::oracle::teacher::{Budget, Stop};
+use crate::metrics::{Assessment, Assessor, Course, Inquiry, Program};
+use crate::oracle::teacher::{Budget, Stop, Teacher};
 use crate::oracle::{Oracle, OracleError, Verdict};
 
 /// Why something could not be done. Its message names the cause and, where it can, the fix.
@@ -53,11 +54,12 @@ pub struct Options {
     learner: learn::Learner,
     seed: u64,
     budget: Budget,
+    self_assessment: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Options { learner: learn::Learner::default(), seed: 1, budget: Budget::default() }
+        Options { learner: learn::Learner::default(), seed: 1, budget: Budget::default(), self_assessment: false }
     }
 }
 
@@ -93,10 +95,22 @@ impl Options {
         self.budget.interrupt = flag;
         self
     }
+
+    /// After learning, asks the oracle about samples and broken examples, so that [`Inference::warnings`] can tell
+    /// of a grammar that is too lax. That takes under a tenth more queries, or 20, beyond any limit. It is off by default.
+    pub fn self_assessment(self, self_assessment: bool) -> Self {
+        Options { self_assessment, ..self }
+    }
 }
 
 /// A learned grammar, and how it came about.
-pub struct Inference(learn::Inference);
+pub struct Inference {
+    learned: learn::Inference,
+    examples: Vec<String>,
+    course: Course,
+    /// Unless it was asked for, it is made on first use, since parsing the examples takes time.
+    assessment: OnceLock<Assessment>,
+}
 
 /// Learns a grammar for the language of `oracle` from `examples` of it.
 ///
@@ -112,40 +126,98 @@ pub fn infer(
     options: Options,
 ) -> Result<Inference, Error> {
     let examples: Vec<String> = examples.into_iter().map(|example| example.as_ref().to_owned()).collect();
-    let inference =
-        learn::infer(oracle, &examples, Settings::of(options.learner), options.seed, options.budget, &|_| {});
-    inference.map(Inference).map_err(|error| Error(error.into()))
+    let Options { learner, seed, budget, self_assessment } = options;
+    let (started, interrupt) = (Instant::now(), Arc::clone(&budget.interrupt));
+    let learned = learn::infer(oracle, &examples, Settings::of(learner), seed, budget, &|_| {});
+    let learned = learned.map_err(|error| Error(error.into()))?;
+    let course = Course::of(&learned, started.elapsed());
+    let mut inference = Inference { learned, examples, course, assessment: OnceLock::new() };
+    if self_assessment && inference.oracle_error().is_none() {
+        let guarded = Guarded(Teacher::new(oracle, Budget { interrupt, ..Budget::default() }));
+        match inference.assess(|assessor| assessor.ask(Inquiry { oracle: &guarded, is_cheap: false, seed })) {
+            Ok(assessment) => inference.assessment = assessment.into(),
+            Err(error) => inference.learned.stopped = Some(error.into()),
+        }
+        inference.learned.usage.faults.extend(guarded.0.usage().faults);
+    }
+    Ok(inference)
+}
+
+/// Keeps the promises of an inference for a caller's oracle: a panic is a rejection, and an interrupt is heard.
+struct Guarded<'a>(Teacher<'a>);
+
+impl Oracle for Guarded<'_> {
+    fn check(&self, input: &[u8]) -> Result<Verdict, OracleError> {
+        match self.0.accepts(&String::from_utf8_lossy(input)) {
+            Ok(true) => Ok(Verdict::Accept),
+            Ok(false) => Ok(Verdict::Reject),
+            Err(Stop::Oracle(error)) => Err(error),
+            Err(_) => Err(OracleError::interrupted()),
+        }
+    }
 }
 
 impl Inference {
     /// The grammar.
     pub fn grammar(&self) -> &Grammar {
-        &self.0.grammar
+        &self.learned.grammar
     }
 
     /// How many distinct inputs reached the oracle.
     pub fn queries(&self) -> u64 {
-        self.0.usage.queries
+        self.learned.usage.queries
     }
 
     /// Whether a limit, an interrupt or a [failing oracle](Inference::oracle_error) ended it early.
     pub fn is_partial(&self) -> bool {
-        self.0.stopped.is_some()
+        self.learned.stopped.is_some()
     }
 
     /// The error with which the oracle ended it early, if it did.
     pub fn oracle_error(&self) -> Option<&OracleError> {
-        self.0.stopped.as_ref().and_then(Stop::oracle_error)
+        self.learned.stopped.as_ref().and_then(Stop::oracle_error)
     }
 
     /// The positions of the examples that the oracle rejected, which were left out.
     pub fn rejected_examples(&self) -> impl Iterator<Item = usize> {
-        self.0.rejected_examples.iter().copied()
+        self.learned.rejected_examples.iter().copied()
     }
 
     /// The first inputs on which the oracle panicked, crashed or timed out.
     pub fn faults(&self) -> impl Iterator<Item = (Verdict, &str)> {
-        self.0.usage.faults.iter().map(|(verdict, input)| (*verdict, input.as_str()))
+        self.learned.usage.faults.iter().map(|(verdict, input)| (*verdict, input.as_str()))
+    }
+
+    /// The share of new inputs like the examples that the grammar is expected to parse. It costs no query.
+    pub fn recall_estimate(&self) -> Option<f64> {
+        self.assessment().recall_estimate
+    }
+
+    /// Why the grammar should not be trusted, each with the next step. `examples[2]` names the third example.
+    ///
+    /// A grammar that is too lax is noticed only with [`Options::self_assessment`].
+    pub fn warnings(&self) -> &[String] {
+        &self.assessment().warnings
+    }
+
+    /// How many inputs [`Options::self_assessment`] put to the oracle. They are no part of [`Inference::queries`].
+    pub fn assessment_queries(&self) -> u64 {
+        self.assessment.get().map_or(0, |assessment| assessment.assessment_queries as u64)
+    }
+
+    fn assessment(&self) -> &Assessment {
+        // Not `get_or_init` alone: a rayon thread that waits in it for the parses may take up a task that calls it too.
+        self.assessment.get().unwrap_or_else(|| {
+            let assessment = self.assess(|assessor| assessor.without_queries());
+            self.assessment.get_or_init(|| assessment)
+        })
+    }
+
+    fn assess<T>(&self, judge: impl FnOnce(&Assessor) -> T) -> T {
+        let names: Vec<String> = (0..self.examples.len()).map(|index| format!("examples[{index}]")).collect();
+        let examples: Vec<Program> =
+            names.iter().zip(&self.examples).map(|(name, text)| Program { name, text }).collect();
+        judge(&Assessor::new(self.grammar(), &examples, &self.course, &|_, _, _| {}))
     }
 }
 
@@ -153,7 +225,7 @@ impl std::fmt::Debug for Inference {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Inference")
             .field("queries", &self.queries())
-            .field("stopped", &self.0.stopped)
+            .field("stopped", &self.learned.stopped)
             .finish_non_exhaustive()
     }
 }
@@ -217,6 +289,8 @@ impl ParseError {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::atomic::{AtomicU64, Ordering};
+
     use super::*;
     use crate::Parser;
 
@@ -238,6 +312,30 @@ mod tests {
             assert!(parser.accepts("n+n+n+n+n+n"));
             assert_eq!(parser.check("n++").map_err(|error| (error.line(), error.column())), Err((1, 3)));
         }
+    }
+
+    #[test]
+    fn the_oracle_hears_of_an_assessment_only_on_request() {
+        let calls = AtomicU64::new(0);
+        let oracle = |text: &str| {
+            calls.fetch_add(1, Ordering::Relaxed);
+            is_sum(text)
+        };
+        let examples = ["n", "n+n", "n+n+n", "n+n+n+n"];
+        let plain = infer(&oracle, examples, Options::default()).unwrap();
+        assert!(plain.recall_estimate().unwrap() > 0.7 && plain.warnings().is_empty());
+        assert_eq!((calls.swap(0, Ordering::Relaxed), plain.assessment_queries()), (plain.queries(), 0));
+
+        let assessed = infer(&oracle, examples, Options::default().self_assessment(true)).unwrap();
+        assert_eq!((assessed.queries(), assessed.warnings()), (plain.queries(), plain.warnings()));
+        assert!((1..=assessed.assessment_queries()).contains(&(calls.into_inner() - plain.queries())));
+    }
+
+    #[test]
+    fn a_grammar_that_was_cut_short_says_so() {
+        let inference = infer(&is_sum, ["n", "n+n"], Options::default().max_queries(2)).unwrap();
+        assert!(inference.warnings().concat().contains("examples[1]"), "{:?}", inference.warnings());
+        assert_eq!(inference.recall_estimate(), Some(0.0));
     }
 
     #[test]

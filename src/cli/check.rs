@@ -25,11 +25,17 @@ pub(super) struct Args {
     #[arg(long, value_name = "FILE", value_parser = on_disk())]
     history: Option<PathBuf>,
     /// How far recall may fall
-    #[arg(long, value_name = "DROP", default_value = "0.02", value_parser = drop_in_share)]
+    #[arg(long, value_name = "DROP", default_value = "0.02", value_parser = change_in_share)]
     recall_tolerance: f64,
-    /// How far either precision may fall
-    #[arg(long, value_name = "DROP", default_value = "0.02", value_parser = drop_in_share)]
+    /// How far each precision may fall
+    #[arg(long, value_name = "DROP", default_value = "0.02", value_parser = change_in_share)]
     precision_tolerance: f64,
+    /// How far the share of broken inputs that are accepted may rise
+    #[arg(long, value_name = "RISE", default_value = "0.02", value_parser = change_in_share)]
+    false_accepts_tolerance: f64,
+    /// How far the share of valid edits that are rejected may rise
+    #[arg(long, value_name = "RISE", default_value = "0.02", value_parser = change_in_share)]
+    false_rejects_tolerance: f64,
     /// How much the number of queries may grow
     #[arg(long, value_name = "GROWTH", default_value = "10%", value_parser = growth)]
     queries_tolerance: f64,
@@ -46,6 +52,8 @@ pub(super) fn run(args: Args) -> Result<Answer> {
     let tolerances = Tolerances {
         recall: args.recall_tolerance,
         precision: args.precision_tolerance,
+        false_accepts: args.false_accepts_tolerance,
+        false_rejects: args.false_rejects_tolerance,
         queries: args.queries_tolerance,
         size: args.size_tolerance,
         time: args.time_tolerance,
@@ -65,7 +73,7 @@ pub(super) fn run(args: Args) -> Result<Answer> {
     Ok(if outcome.passed { Answer::Done } else { Answer::Negative })
 }
 
-fn drop_in_share(text: &str) -> Result<f64, &'static str> {
+fn change_in_share(text: &str) -> Result<f64, &'static str> {
     proportion(text).filter(|&drop| drop <= 1.0).ok_or("give a number from 0 to 1, such as 0.02")
 }
 

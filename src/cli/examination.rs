@@ -1,14 +1,17 @@
 //! What `infer` and `eval` both do around their work: vet the oracle and the examples, and report its faults.
 
 use std::path::{Path, PathBuf};
+use std::time::Instant;
 
 use anyhow::{Result, bail};
 
 use super::options::{OracleArgs, on_disk, warn};
-use crate::dataset::{self, Screened};
+use super::progress::ProgressLine;
+use crate::dataset::{self, RawExample, Screened};
+use crate::metrics::{self, Effort};
 use crate::oracle::health::{self, Witnesses};
 use crate::oracle::recorder::Recorder;
-use crate::oracle::{OracleSpec, Verdict};
+use crate::oracle::{OracleError, OracleSpec, Verdict};
 
 /// How many examples are named for each kind of trouble.
 const MAX_NAMED: usize = 20;
@@ -39,8 +42,8 @@ impl Examination {
     }
 
     /// Names the examples that were recovered or left out. Fails if none is left or the oracle is of no use.
-    pub fn vet(&self, examples: &[dataset::RawExample]) -> Result<(Screened, Witnesses)> {
-        let screened = dataset::screen(&self.oracle, examples)?;
+    pub fn vet(&self, examples: &[RawExample], deadline: Option<Instant>) -> Result<(Screened, Witnesses)> {
+        let screened = self.screen(examples, deadline)?;
         let Screened { accepted, recovered, rejected, unreadable } = &screened;
         warn_of_each(unreadable.iter().map(|cause| format!("skipped {cause}")));
         if accepted.is_empty() {
@@ -59,6 +62,26 @@ impl Examination {
             format!("skipped {}: the oracle {cause} it", example.name)
         }));
         Ok((screened, witnesses))
+    }
+
+    /// If time runs out, those that were screened are a fair sample.
+    fn screen(&self, examples: &[RawExample], deadline: Option<Instant>) -> Result<Screened, OracleError> {
+        let (line, order) = (ProgressLine::new(), metrics::shuffled(examples.len(), 0));
+        let effort =
+            Effort { deadline, observer: &|step, done, total| line.count(step, done, total), ..Effort::default() };
+        let screen_one = |turn: usize| {
+            dataset::screen(&self.oracle, std::slice::from_ref(&examples[order[turn]])).map(|one| (order[turn], one))
+        };
+        let mut each = effort.step("checking the files", metrics::STEPS).map(examples.len(), screen_one)?;
+        each.sort_by_key(|&(index, _)| index);
+        let mut all = Screened::default();
+        for (_, one) in each {
+            all.accepted.extend(one.accepted);
+            all.recovered.extend(one.recovered);
+            all.rejected.extend(one.rejected);
+            all.unreadable.extend(one.unreadable);
+        }
+        Ok(all)
     }
 }
 

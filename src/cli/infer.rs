@@ -10,24 +10,17 @@ use serde::Serialize;
 use super::Answer;
 use super::examination::{Examination, ExaminationArgs};
 use super::options::{duration, warn};
-use super::progress::ProgressLine;
-use crate::dataset::{self, RawExample};
+use super::progress::{LearningProgress, ProgressLine};
+use super::trace;
+use crate::dataset::{self, Example, RawExample};
 use crate::experiment::Status;
-use crate::grammar::formats;
-use crate::grammar::parser::Parser;
+use crate::grammar::parser::{Cause, Parser};
+use crate::grammar::{Grammar, formats};
 use crate::learn::{self, Inference, InferenceError, Learner, Settings};
-use crate::metrics::{self, Size};
+use crate::metrics::{Assessment, Assessor, Course, EXAMPLE_PARSE_TIME, Inquiry, Program, Size};
 use crate::oracle::disk_cache::DiskCache;
 use crate::oracle::teacher::{Budget, Stop};
 use crate::oracle::{Oracle, interrupt};
-
-/// A slow oracle is shown fewer samples, so that the estimate of precision takes about this long.
-const ESTIMATE_TIME: Duration = Duration::from_secs(10);
-/// The same for a run that was told to stop.
-const HURRIED_ESTIMATE_TIME: Duration = Duration::from_secs(1);
-const MIN_ESTIMATE_SAMPLES: usize = 10;
-/// A long example can take minutes under an ambiguous grammar, which the summary does not wait for.
-const EXAMPLE_PARSE_TIME: Duration = Duration::from_secs(10);
 
 #[derive(clap::Args)]
 pub(super) struct Args {
@@ -52,6 +45,9 @@ pub(super) struct Args {
     /// Keep verdicts in this folder, and use those that are there
     #[arg(long, value_name = "DIR")]
     cache: Option<PathBuf>,
+    /// Write each decision of the learner to this file, with the queries that proved it
+    #[arg(long, value_name = "FILE")]
+    trace: Option<PathBuf>,
     #[command(flatten)]
     common: ExaminationArgs,
 }
@@ -64,11 +60,10 @@ struct Summary {
     status: Status,
     error: Option<String>,
     examples: usize,
-    examples_parsed: usize,
     examples_skipped: usize,
-    precision_sample: Option<f64>,
-    sample_length: Option<f64>,
-    samples: usize,
+    is_saved: bool,
+    #[serde(flatten)]
+    assessment: Assessment,
     runtime_s: f64,
     oracle_s: f64,
     queries: u64,
@@ -88,8 +83,12 @@ pub(super) fn run(args: Args) -> Result<Answer> {
     let Examination { spec, oracle: uncached } = &examination;
     let cache = args.cache.as_deref().map(|folder| DiskCache::open(uncached, spec, folder)).transpose()?;
     let oracle = cache.as_ref().map_or(uncached as &dyn Oracle, |cache| cache);
-    let (screened, witnesses) = examination.vet(&saved)?;
-    let examples: Vec<String> = screened.accepted.into_iter().map(|example| example.text).collect();
+    let (screened, witnesses) = examination.vet(&saved, None)?;
+    let examples = screened.accepted;
+    if let Some(path) = &args.trace {
+        ensure!(std::path::absolute(path)? != std::path::absolute(&args.out)?, "--trace and --out name one file");
+        trace::start(path)?;
+    }
 
     let started = Instant::now();
     let mut inference = match learn_with_progress(&args, oracle, &examples) {
@@ -100,22 +99,26 @@ pub(super) fn run(args: Args) -> Result<Answer> {
         outcome => outcome?,
     };
     let runtime = started.elapsed();
-    formats::save(&inference.grammar, &args.out)?;
+    let is_saved = !args.out.exists() || may_parse_any(&inference.grammar, &examples);
+    if is_saved {
+        formats::save(&inference.grammar, &args.out)?;
+    }
 
-    let mut estimate = None;
+    let (course, line) = (Course::of(&inference, runtime), ProgressLine::new());
+    let programs: Vec<Program> = examples.iter().map(Program::from).collect();
+    let observer = |step, done, total| line.count(step, done, total);
+    let assessor = Assessor::new(&inference.grammar, &programs, &course, &observer);
+    let mut assessment = assessor.without_queries();
     if inference.stopped.as_ref().and_then(Stop::oracle_error).is_none() {
-        let measured = witnesses.confirm(spec, uncached).and_then(|()| {
-            metrics::sampling_precision(&inference.grammar, oracle, affordable_samples(&inference), args.seed)
-        });
-        match measured {
-            Ok(measured) => estimate = Some(measured),
+        let inquiry = Inquiry { oracle, is_cheap: spec.is_in_process(), seed: args.seed };
+        match witnesses.confirm(spec, uncached).and_then(|()| assessor.ask(inquiry)) {
+            Ok(whole) => assessment = whole,
             Err(error) if error.is_interruption() => {}
             Err(error) => inference.stopped = Some(error.into()),
         }
     }
+    drop(line);
     let Inference { grammar, stopped, usage, .. } = &inference;
-    let parser = Parser::new(grammar);
-    let parses = |example: &&String| parser.parse_until(example, Some(Instant::now() + EXAMPLE_PARSE_TIME)).is_ok();
     let summary = Summary {
         learner: args.learner,
         seed: args.seed,
@@ -126,11 +129,9 @@ pub(super) fn run(args: Args) -> Result<Answer> {
         },
         error: stopped.as_ref().map(Stop::to_string),
         examples: examples.len(),
-        examples_parsed: examples.iter().filter(parses).count(),
         examples_skipped: saved.len() - examples.len(),
-        precision_sample: estimate.as_ref().and_then(|(precision, _)| precision.share),
-        sample_length: estimate.as_ref().and_then(|&(_, length)| length),
-        samples: estimate.as_ref().map_or(0, |(precision, _)| precision.strings),
+        is_saved,
+        assessment,
         runtime_s: runtime.as_secs_f64(),
         oracle_s: usage.oracle_time.as_secs_f64(),
         queries: usage.queries,
@@ -141,25 +142,37 @@ pub(super) fn run(args: Args) -> Result<Answer> {
         size: Size::of(grammar),
     };
     let printed = summary.print(&args);
+    summary.assessment.warnings.iter().for_each(warn);
+    let out = args.out.display();
+    let unsaved = format!("{out} was left as it was, because the new grammar parses no example");
     if let Some(error) = stopped.as_ref().and_then(Stop::oracle_error) {
         if let Some(cache) = cache {
             cache.forget_if_tainted(error);
         }
-        bail!("{error}\nThe best grammar so far is saved in {}.", args.out.display());
+        ensure!(is_saved, "{error}\n{unsaved}.");
+        bail!("{error}\nThe best grammar so far is saved in {out}.");
+    }
+    if !is_saved {
+        warn(unsaved);
+        return Ok(Answer::Negative);
     }
     printed.map(|()| Answer::Done)
 }
 
-fn learn_with_progress(args: &Args, oracle: &dyn Oracle, examples: &[String]) -> Result<Inference, InferenceError> {
+fn learn_with_progress(args: &Args, oracle: &dyn Oracle, examples: &[Example]) -> Result<Inference, InferenceError> {
     let budget = Budget { time: args.timeout, max_queries: args.max_queries, interrupt: interrupt::on_ctrl_c() };
-    let line = ProgressLine::new(oracle);
-    learn::infer(&line, examples, Settings::of(args.learner), args.seed, budget, &|progress| line.show(progress))
+    let texts: Vec<String> = examples.iter().map(|example| example.text.clone()).collect();
+    let line = LearningProgress::new(oracle);
+    learn::infer(&line, &texts, Settings::of(args.learner), args.seed, budget, &|progress| line.show(progress))
 }
 
-fn affordable_samples(Inference { stopped, usage, .. }: &Inference) -> usize {
-    let time = if stopped.is_some() { HURRIED_ESTIMATE_TIME } else { ESTIMATE_TIME };
-    let affordable = time.div_duration_f64(usage.oracle_time) * usage.queries as f64;
-    (affordable as usize).clamp(MIN_ESTIMATE_SAMPLES, metrics::STRINGS_PER_PRECISION)
+/// A parse that gives up proves nothing, and is no reason to throw a grammar away.
+fn may_parse_any(grammar: &Grammar, examples: &[Example]) -> bool {
+    let parser = Parser::new(grammar);
+    examples.iter().any(|example| {
+        let error = parser.parse_until(&example.text, Some(Instant::now() + EXAMPLE_PARSE_TIME)).err();
+        error.is_none_or(|error| matches!(error.cause, Cause::OutOfTime | Cause::OutOfRoom))
+    })
 }
 
 impl Summary {
@@ -168,21 +181,24 @@ impl Summary {
         if args.common.json {
             return Ok(writeln!(out, "{}", serde_json::to_string(self)?)?);
         }
-        let Summary { status, examples, examples_parsed, examples_skipped, queries, runtime_s, oracle_s, .. } = self;
+        let Summary { status, examples, examples_skipped, queries, runtime_s, oracle_s, assessment, .. } = self;
+        let Assessment { examples_parsed, samples, invalid_edits, assessment_queries, assessment_s, .. } = assessment;
         let cause = self.error.as_ref().filter(|_| *status == Status::Partial).map(|cause| format!(" ({cause})"));
         let Size { nonterminals, terminals, rules, size, .. } = self.size;
-        writeln!(out, "grammar    {}", args.out.display())?;
+        writeln!(out, "grammar    {}", if self.is_saved { &args.out } else { Path::new("not saved") }.display())?;
         writeln!(out, "status     {status}{}", cause.unwrap_or_default())?;
         writeln!(out, "size       {size} symbols in {rules} rules, {nonterminals} nonterminals, {terminals} tokens")?;
         writeln!(out, "examples   {examples_parsed} of {examples} parse, {examples_skipped} skipped")?;
         writeln!(out, "cost       {queries} queries, {runtime_s:.1} s ({oracle_s:.1} s in the oracle)")?;
-        match self.precision_sample {
-            Some(share) => {
-                writeln!(out, "precision  {share:.3}, estimated from {} samples (further queries)", self.samples)?
-            }
-            None => writeln!(out, "precision  not measured")?,
+        let estimates = [
+            ("recall", assessment.recall_estimate, "estimated from the examples".into()),
+            ("precision", assessment.precision_sample, format!("estimated from {samples} samples")),
+            ("too lax", assessment.false_accepts, format!("the share accepted of {invalid_edits} broken examples")),
+        ];
+        for (name, share, basis) in estimates {
+            writeln!(out, "{name:<11}{}", share.map_or("not measured".into(), |share| format!("{share:.3}, {basis}")))?;
         }
-        Ok(())
+        Ok(writeln!(out, "assessment {assessment_queries} further queries, {assessment_s:.1} s")?)
     }
 }
 

@@ -16,6 +16,7 @@ mod progress;
 mod report;
 mod run;
 mod sample;
+mod trace;
 
 use std::process::ExitCode;
 

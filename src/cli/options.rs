@@ -39,7 +39,7 @@ pub(super) struct OracleArgs {
     #[arg(long, value_name = "TIME", value_parser = duration, conflicts_with = "oracle")]
     query_timeout: Option<Duration>,
     /// How many queries run at once [default: one a core]
-    #[arg(long, value_name = "N")]
+    #[arg(short, long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
     #[command(flatten)]
     reading: ReadArgs,

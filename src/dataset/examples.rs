@@ -7,6 +7,7 @@ use anyhow::{Context, Result, anyhow, ensure};
 use walkdir::WalkDir;
 
 use crate::files;
+use crate::metrics::Program;
 
 /// The largest example. Real training programs are a thousand times smaller.
 const MAX_EXAMPLE_BYTES: usize = 16 << 20;
@@ -28,6 +29,12 @@ pub(crate) struct RawExample {
     pub bytes: Vec<u8>,
     /// A file of its own, on which an editor may have left its habits. A string of a `.jsonl` is exact.
     pub is_file: bool,
+}
+
+impl<'a> From<&'a Example> for Program<'a> {
+    fn from(Example { name, text }: &'a Example) -> Self {
+        Program { name, text }
+    }
 }
 
 impl AsRef<str> for Example {

@@ -82,6 +82,7 @@ impl Job {
             examples: self.examples,
             skipped_examples: Vec::new(),
             evaluation: None,
+            assessment: None,
             parse_peak_mb: None,
         }
     }

@@ -99,6 +99,7 @@ impl Supervisor<'_> {
         };
         match scored {
             Ok(scored) => {
+                record.assessment = Some(scored.assessment);
                 (record.evaluation, record.parse_peak_mb) = (Some(scored.evaluation), Some(scored.parse_peak_mb))
             }
             Err(failure) => (record.status, record.error) = (failure.status, Some(failure.cause)),

@@ -16,6 +16,7 @@ mod settings;
 mod slots;
 #[cfg(test)]
 mod tests;
+pub(crate) mod trace;
 
 pub(crate) use monitor::Progress;
 pub(crate) use pipeline::{Inference, InferenceError, infer};

@@ -2,6 +2,7 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use super::trace;
 use crate::oracle::teacher::Teacher;
 
 /// A snapshot of a running inference.
@@ -13,6 +14,17 @@ pub(crate) struct Progress {
     pub examples: usize,
     pub rules: usize,
     pub queries: u64,
+}
+
+/// Such as `rules: 3/40 examples, 12 rules, 900 queries`. Until there is a rule, only the queries can move.
+impl std::fmt::Display for Progress {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Progress { phase, covered, examples, rules, queries } = self;
+        match rules {
+            0 => write!(f, "{phase}: {queries} queries"),
+            _ => write!(f, "{phase}: {covered}/{examples} examples, {rules} rules, {queries} queries"),
+        }
+    }
 }
 
 pub(super) struct Monitor<'a> {
@@ -29,7 +41,9 @@ impl<'a> Monitor<'a> {
     /// Counts queries under `phase` from now on. Call it between parallel sections, not inside one.
     pub fn enter(&self, phase: &'static str) {
         self.teacher.enter_phase(phase);
-        self.lock().0.phase = phase;
+        if std::mem::replace(&mut self.lock().0.phase, phase) != phase {
+            tracing::debug!(target: trace::TARGET, kind = "phase", subject = phase, queries = self.teacher.queries());
+        }
         self.tick();
     }
 

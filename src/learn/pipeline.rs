@@ -22,6 +22,8 @@ pub(crate) struct Inference {
     pub coverage: Vec<(u64, usize)>,
     /// The indices of the examples that the oracle rejected, which were left out.
     pub rejected_examples: Vec<usize>,
+    /// The indices of the valid examples that could not be cut into tokens, from which nothing was learned.
+    pub set_aside: Vec<usize>,
 }
 
 #[derive(Debug, thiserror::Error)]
@@ -69,5 +71,6 @@ pub(crate) fn infer(
         usage: teacher.usage(),
         coverage: monitor.coverage(),
         rejected_examples: judged(false),
+        set_aside: Vec::new(),
     })
 }

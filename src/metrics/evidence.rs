@@ -2,11 +2,13 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::Program;
+use super::causes::Causes;
 use crate::cells::clipped;
 use crate::grammar::parser::ParseError;
 
 const EXAMPLES_KEPT: usize = 10;
-const MAX_CHARACTERS: usize = 400;
+pub(super) const MAX_CHARACTERS: usize = 400;
 
 /// Each list starts with its shortest string. `…` stands for text that was clipped.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -14,6 +16,8 @@ pub(crate) struct Evidence {
     pub missed: Vec<Miss>,
     pub rejected_samples: Vec<String>,
     pub rejected_swaps: Vec<String>,
+    #[serde(default)]
+    pub causes: Causes,
 }
 
 /// A test program that the grammar does not parse, cut where parsing stopped.
@@ -23,17 +27,28 @@ pub(crate) struct Miss {
     pub after: String,
     /// The line, the column, what was found and what was expected.
     pub error: String,
+    /// `FILE:LINE:COLUMN`. It is empty in records that were written without it, as `line` is.
+    #[serde(default)]
+    pub place: String,
+    /// The text of that line.
+    #[serde(default)]
+    pub line: String,
 }
 
-impl Miss {
-    pub(super) fn new(text: &str, error: &ParseError) -> Self {
+pub(super) fn shortest_misses(missed: &[(Program, ParseError)]) -> Vec<Miss> {
+    let miss = |(text, (program, error)): (&str, &(Program, ParseError))| {
         let (before, after) = text.split_at(error.offset);
+        let line_start = before.rfind('\n').map_or(0, |line_end| line_end + 1);
+        let line = &text[line_start..error.offset + after.find(['\r', '\n']).unwrap_or(after.len())];
         Miss {
             before: tail(before, MAX_CHARACTERS / 2),
             after: clipped(after, MAX_CHARACTERS / 2),
             error: clipped(&error.to_string(), MAX_CHARACTERS),
+            place: program.place(error.offset),
+            line: excerpt(line, error.offset - line_start),
         }
-    }
+    };
+    shortest(missed.iter().map(|miss| (miss.0.text, miss)).collect()).into_iter().map(miss).collect()
 }
 
 /// The few items with the shortest distinct texts.

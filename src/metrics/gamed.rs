@@ -2,7 +2,7 @@
 //!
 //! It lists some valid programs character by character. Behind a chain of coin tosses that a sampler
 //! all but never gets through, it also has a rule for any string at all. So its samples are valid
-//! and every test program parses, though it knows nothing of the language. Only swaps expose it.
+//! and every test program parses, though it knows nothing of the language. Swaps, edits and long samples expose it.
 
 use std::collections::BTreeSet;
 
@@ -11,7 +11,7 @@ use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 use rustc_hash::FxHashSet;
 
-use super::{Evaluation, STRINGS_PER_PRECISION, rejected_by};
+use super::{Effort, Evaluation, Program, STRINGS_PER_PRECISION, rejected_by};
 use crate::grammar::automaton::Automaton;
 use crate::grammar::pattern::{CharSet, Pattern};
 use crate::grammar::{Grammar, Rules, Symbol, Token, TokenId};
@@ -30,10 +30,10 @@ const MAX_ALPHABET: usize = 2000;
 pub(crate) fn evaluate(
     oracle: &dyn Oracle,
     training: &[&str],
-    tests: &[&str],
+    tests: &[Program],
     seed: u64,
 ) -> Result<Evaluation, OracleError> {
-    super::evaluate(&grammar(&valid_programs(oracle, training, seed)?), oracle, tests, seed)
+    super::evaluate(&grammar(&valid_programs(oracle, training, seed)?), oracle, tests, seed, &Effort::default())
 }
 
 /// The training examples, and as many valid splices of them as it takes to fill the list.

@@ -1,10 +1,17 @@
 use std::sync::Mutex;
 
 use super::*;
-use crate::grammar::parser::Parser;
 use crate::grammar::testing::grammar;
 
 const SUMS: &str = "e: e + t | t \n t: NUMBER | ( e )";
+
+fn named<'a>(texts: &[&'a str]) -> Vec<Program<'a>> {
+    texts.iter().map(|text| Program { name: "test", text }).collect()
+}
+
+fn evaluate(grammar: &Grammar, oracle: &dyn Oracle, tests: &[&str], seed: u64) -> Result<Evaluation, OracleError> {
+    super::evaluate(grammar, oracle, &named(tests), seed, &Effort::default())
+}
 
 fn score(learned: &str, truth: &str, tests: &[&str]) -> Evaluation {
     evaluate(&grammar(learned), &Parser::new(&grammar(truth)), tests, 1).unwrap()
@@ -12,7 +19,8 @@ fn score(learned: &str, truth: &str, tests: &[&str]) -> Evaluation {
 
 /// The swaps that an evaluation asks about, sorted.
 fn swaps_of(grammar: &Grammar, tests: &[&str]) -> Vec<String> {
-    let swaps = recall::parse_tests(grammar, tests, 1).phrases.draw_swaps(grammar.lexer(), STRINGS_PER_PRECISION);
+    let parsed = recall::parse_tests(grammar, &Parser::new(grammar), &named(tests), 1, Effort::default().step("", 0));
+    let swaps = parsed.phrases.draw_swaps(grammar.lexer(), STRINGS_PER_PRECISION);
     let mut texts: Vec<String> = swaps.into_iter().map(|swap| swap.text).collect();
     texts.sort();
     texts
@@ -30,7 +38,9 @@ fn borrowed(texts: &[String]) -> Vec<&str> {
 fn the_true_grammar_is_perfect() {
     let scores = score(SUMS, SUMS, &borrowed(&programs(SUMS, 7, 50)));
     assert_eq!([scores.recall, scores.f1_swap, scores.f1_sample], [Some(1.0); 3]);
-    assert_eq!((scores.swaps, scores.samples), (1000, 1000));
+    assert_eq!([scores.false_accepts, scores.false_rejects, scores.precision_long], [Some(0.0), Some(0.0), Some(1.0)]);
+    assert_eq!((scores.swaps, scores.samples, scores.long_samples), (1000, 1000, 300));
+    assert_eq!(scores.invalid_edits + scores.valid_edits, 1500);
     assert_eq!(scores.size, Size { nonterminals: 2, terminals: 4, rules: 4, rule_length: Some(2.0), size: 8 });
     assert_eq!(scores.evidence, Evidence::default());
 }
@@ -42,7 +52,10 @@ fn a_finite_language_is_counted_exactly() {
     assert_eq!((scores.tests, scores.tests_rejected, scores.recall), (4, 1, Some(0.5)));
     assert_eq!((scores.swaps, scores.precision_swap, scores.f1_swap), (2, Some(0.5), Some(0.5)));
     assert_eq!((scores.samples, scores.precision_sample, scores.f1_sample), (4, Some(0.75), Some(0.6)));
-    assert_eq!((scores.sample_length, scores.evaluation_queries), (Some(2.0), 4 + 2 + 4));
+    // The edits are "a " " a" "b " " b", "a a" "b b", and "a a b" "b a b" "a b b" "a b a" "b b a" "b a a".
+    assert_eq!((scores.invalid_edits, scores.false_accepts), (11, Some(1.0 / 11.0)));
+    assert_eq!((scores.valid_edits, scores.false_rejects), (1, Some(0.0)));
+    assert_eq!((scores.sample_length, scores.evaluation_queries), (Some(2.0), 4 + 2 + 4 + 300 + 12));
     assert_eq!(scores.evidence.rejected_swaps, ["b b"]);
     assert_eq!(scores.evidence.rejected_samples, ["b b"]);
     assert_eq!(scores.evidence.missed.len(), 1);
@@ -54,6 +67,7 @@ fn what_cannot_be_measured_is_empty() {
     assert_eq!((no_swaps.precision_swap, no_swaps.f1_swap, no_swaps.f1_sample), (None, None, Some(1.0)));
     let no_tests = score("s: a", "s: a", &["b"]);
     assert_eq!((no_tests.recall, no_tests.parse_ms, no_tests.f1_sample), (None, None, None));
+    assert_eq!([no_tests.false_accepts, no_tests.false_rejects, no_tests.precision_long], [None; 3]);
     let no_language = score("s: s a", "s: a", &["a"]);
     assert_eq!((no_language.precision_sample, no_language.sample_length), (None, None));
     assert_eq!((no_language.recall, no_language.f1_swap), (Some(0.0), Some(0.0)));
@@ -107,6 +121,7 @@ fn a_miss_is_clipped_around_where_parsing_stopped() {
     let scores = evaluate(&grammar("s: s a | a"), &|_: &str| true, &[&long, "é"], 1).unwrap();
     let [short, long] = &scores.evidence.missed[..] else { panic!("two misses") };
     assert_eq!((short.before.as_str(), short.after.as_str()), ("", "é"));
+    assert_eq!([&short.place, &short.line, &long.place], ["test:1:1", "é", "test:1:1001"]);
     assert!(long.before.starts_with('…') && long.after.starts_with('é') && long.after.ends_with('…'));
     assert!(long.error.starts_with("1:1001: no token matches") && long.before.len() + long.after.len() < 450);
 }
@@ -121,7 +136,40 @@ fn an_evaluation_survives_storage() {
 fn the_gamed_grammar_fools_sampling_and_recall_but_not_swaps() {
     let tests = programs(SUMS, 2, 200);
     let oracle = Parser::new(&grammar(SUMS));
-    let scores = gamed::evaluate(&oracle, &["1", "2+3", "(4)", "(5+6)+7", "+"], &borrowed(&tests), 1).unwrap();
+    let scores = gamed::evaluate(&oracle, &["1", "2+3", "(4)", "(5+6)+7", "+"], &named(&borrowed(&tests)), 1).unwrap();
     assert_eq!((scores.samples, scores.f1_sample), (1000, Some(1.0)));
     assert!(scores.precision_swap.unwrap() < 0.3, "{:?}", scores.precision_swap);
+    assert!(scores.false_accepts == Some(1.0) && scores.precision_long.unwrap() < 0.7, "{scores:?}");
+}
+
+#[test]
+fn a_grammar_that_takes_any_tokens_is_exposed() {
+    let scores = score("s: s t | \n t: NUMBER | + | ( | )", SUMS, &borrowed(&programs(SUMS, 7, 50)));
+    assert_eq!([scores.recall, scores.false_accepts, scores.false_rejects], [Some(1.0), Some(1.0), Some(0.0)]);
+    assert!(scores.precision_long.unwrap() < 0.2, "{:?}", scores.precision_long);
+}
+
+#[test]
+fn a_grammar_that_knows_only_its_tests_rejects_the_valid_edits() {
+    let scores = score("s: 1 + 2 | ( 3 )", SUMS, &["1 + 2", "( 3 )"]);
+    assert_eq!([scores.recall, scores.false_accepts, scores.false_rejects], [Some(1.0), Some(0.0), Some(1.0)]);
+}
+
+#[test]
+fn long_samples_find_a_fault_that_short_ones_hide() {
+    let has_few_terms = |text: &str| text.matches('+').count() < 40 || !text.contains('*');
+    let long = format!("1{}", " + 1".repeat(99));
+    let scores = evaluate(&grammar("e: e + t | t \n t: 1 | 1 * 1"), &has_few_terms, &[&long], 1).unwrap();
+    assert!(scores.precision_sample == Some(1.0) && scores.precision_long.unwrap() < 0.1, "{scores:?}");
+}
+
+#[test]
+fn less_effort_gives_every_figure_from_fewer_strings() {
+    let (tests, oracle) = (programs(SUMS, 7, 50), Parser::new(&grammar(SUMS)));
+    let counts = |effort| {
+        let scores = super::evaluate(&grammar(SUMS), &oracle, &named(&borrowed(&tests)), 1, &effort).unwrap();
+        [scores.tests, scores.samples, scores.long_samples, scores.valid_edits + scores.invalid_edits]
+    };
+    assert_eq!(counts(Effort { max_strings: 20, ..Effort::default() }), [50, 20, 20, 20]);
+    assert_eq!(counts(Effort { deadline: Some(std::time::Instant::now()), ..Effort::default() }), [1; 4]);
 }

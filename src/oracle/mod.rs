@@ -59,7 +59,7 @@ impl OracleError {
         OracleError { message: message.into(), kind: ErrorKind::Unusable }
     }
 
-    fn interrupted() -> Self {
+    pub(crate) fn interrupted() -> Self {
         OracleError { message: "interrupted".into(), kind: ErrorKind::Interrupted }
     }
 

@@ -24,6 +24,11 @@ pub(crate) enum OracleSpec {
 }
 
 impl OracleSpec {
+    /// Whether it answers within this process, which takes a small part of the time that a program does.
+    pub fn is_in_process(&self) -> bool {
+        matches!(self, OracleSpec::Builtin(_) | OracleSpec::Grammar { .. })
+    }
+
     pub fn open(&self) -> Result<Box<dyn Oracle>> {
         Ok(self.open_with_warnings()?.0)
     }

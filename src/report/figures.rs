@@ -39,9 +39,14 @@ pub(super) const RULE_LENGTH: Figure = fact("rule_length", "l(A)", Format::Amoun
 pub(super) const SIZE: Figure = cost("size", "size", Format::Count, |row| Some(row.size? as f64));
 pub(super) const PARSE_TIME: Figure = cost("parse_ms", "parse ms", Format::Amount, |row| row.parse_ms);
 pub(super) const PARSE_MEMORY: Figure = cost("parse_peak_mb", "parse MB", Format::Count, |row| row.parse_peak_mb);
+pub(super) const FALSE_ACCEPTS: Figure = cost("false_accepts", "false accepts", Format::Share, |row| row.false_accepts);
+pub(super) const FALSE_REJECTS: Figure = cost("false_rejects", "false rejects", Format::Share, |row| row.false_rejects);
+pub(super) const PRECISION_LONG: Figure = share("precision_long", "p long", |row| row.precision_long);
+pub(super) const RECALL_ESTIMATE: Figure =
+    fact("recall_estimate", "estimate", Format::Share, |row| row.recall_estimate);
 
 /// In the order of `runs.csv`.
-pub(super) const ALL: [Figure; 17] = [
+pub(super) const ALL: [Figure; 21] = [
     RECALL,
     PRECISION_SWAP,
     PRECISION_SAMPLE,
@@ -59,4 +64,8 @@ pub(super) const ALL: [Figure; 17] = [
     SIZE,
     PARSE_TIME,
     PARSE_MEMORY,
+    FALSE_ACCEPTS,
+    FALSE_REJECTS,
+    PRECISION_LONG,
+    RECALL_ESTIMATE,
 ];

@@ -123,6 +123,8 @@ fn warnings(record: &Record) -> Vec<String> {
     if let Some(count @ 1..) = record.evaluation.as_ref().map(|scores| scores.tests_rejected) {
         warnings.push(format!("{}: test programs left out because the oracle rejects them: {count}", id.grammar));
     }
+    let doubts = record.assessment.iter().flat_map(|assessment| &assessment.warnings);
+    warnings.extend(doubts.map(|doubt| format!("{} {} {}: {doubt}", id.grammar, id.split, id.learner)));
     let faults = record.cost.oracle_timeouts.unwrap_or(0) + record.cost.oracle_crashes.unwrap_or(0);
     if faults > 0 {
         warnings.push(format!("queries that hung or crashed the oracle: {faults}; see faults/{id}/"));

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::metrics::Evaluation;
+use crate::metrics::{Assessment, Evaluation};
 
 /// One cell of an experiment.
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -86,6 +86,9 @@ pub(crate) struct Record {
     pub skipped_examples: Vec<String>,
     /// Scores, size, evidence and the evaluation's own count of queries. A failed run has none.
     pub evaluation: Option<Evaluation>,
+    /// What the run made of its grammar without the test programs. The first release kept none.
+    #[serde(default)]
+    pub assessment: Option<Assessment>,
     /// The peak memory of a fresh process that parsed the test programs.
     pub parse_peak_mb: Option<f64>,
 }

@@ -41,11 +41,18 @@ pub(crate) struct Row {
     pub examples_rejected: Option<usize>,
     pub tests: Option<usize>,
     pub tests_rejected: Option<usize>,
+    pub false_accepts: Option<f64>,
+    pub false_rejects: Option<f64>,
+    pub precision_long: Option<f64>,
+    pub recall_estimate: Option<f64>,
+    pub warnings: Option<String>,
+    pub assessment_queries: Option<usize>,
 }
 
 impl From<&Record> for Row {
     fn from(record: &Record) -> Self {
         let (cost, scores) = (&record.cost, record.evaluation.as_ref());
+        let assessment = record.assessment.as_ref();
         let size = scores.map(|scores| scores.size);
         Row {
             grammar: record.id.grammar.clone(),
@@ -80,6 +87,12 @@ impl From<&Record> for Row {
             examples_rejected: Some(record.skipped_examples.len()),
             tests: scores.map(|scores| scores.tests),
             tests_rejected: scores.map(|scores| scores.tests_rejected),
+            false_accepts: scores.and_then(|scores| scores.false_accepts),
+            false_rejects: scores.and_then(|scores| scores.false_rejects),
+            precision_long: scores.and_then(|scores| scores.precision_long),
+            recall_estimate: assessment.and_then(|assessment| assessment.recall_estimate),
+            warnings: assessment.map(|assessment| assessment.warnings.join("; ")),
+            assessment_queries: assessment.map(|assessment| assessment.assessment_queries),
         }
     }
 }
@@ -91,6 +104,7 @@ pub(super) fn to_csv(rows: Vec<Row>) -> Result<Vec<u8>> {
     for mut row in rows.into_iter().chain(no_rows.then(Row::default)) {
         // Names need no such care: they start with a letter or a digit.
         row.error = row.error.map(|error| inert(&error));
+        row.warnings = row.warnings.map(|warnings| inert(&warnings));
         writer.serialize(row)?;
     }
     let mut bytes = writer.into_inner()?;

@@ -25,13 +25,7 @@ pub(super) fn learn(
     let oracle = Counted { oracle, queries: AtomicU64::new(0) };
     let latest = Mutex::new(Progress { phase: "examples", examples: texts.len(), ..Progress::default() });
     let latest = || latest.lock().unwrap_or_else(PoisonError::into_inner);
-    let line = || {
-        let Progress { phase, covered, examples, rules, .. } = *latest();
-        format!(
-            "{phase}: {covered}/{examples} examples, {rules} rules, {} queries",
-            oracle.queries.load(Ordering::Relaxed)
-        )
-    };
+    let line = || Progress { queries: oracle.queries.load(Ordering::Relaxed), ..*latest() }.to_string();
     let (inference, runtime) = reporting(line, || {
         let started = Instant::now();
         (learn::infer(&oracle, &texts, settings, seed, budget, &|progress| *latest() = progress), started.elapsed())
@@ -44,6 +38,7 @@ pub(super) fn learn(
             usage: Some(inference.usage),
             coverage: inference.coverage,
             rejected_examples: inference.rejected_examples,
+            set_aside: inference.set_aside,
         }),
         // While the examples are being checked, the best grammar so far is the empty one.
         Err(InferenceError::Stopped(stop)) => Ok(Attempt {

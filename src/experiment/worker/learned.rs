@@ -10,6 +10,7 @@ use crate::experiment::job::{Failure, Job};
 use crate::experiment::spec::Limits;
 use crate::experiment::store::{Cost, Record, RunId, Status};
 use crate::grammar::{Grammar, formats};
+use crate::metrics::Course;
 use crate::oracle::teacher::{Stop, Usage};
 
 #[derive(Default)]
@@ -21,6 +22,7 @@ pub(super) struct Attempt {
     pub usage: Option<Usage>,
     pub coverage: Vec<(u64, usize)>,
     pub rejected_examples: Vec<usize>,
+    pub set_aside: Vec<usize>,
 }
 
 /// An [`Attempt`] once its files are stored.
@@ -36,6 +38,17 @@ pub(in crate::experiment) struct Learned {
 }
 
 impl Attempt {
+    pub fn course(&self) -> Course {
+        Course {
+            queries: self.usage.as_ref().map_or(0, |usage| usage.queries),
+            runtime: self.runtime,
+            is_partial: self.stopped.is_some(),
+            is_interrupted: self.stopped == Some(Stop::Interrupted),
+            rejected: self.rejected_examples.clone(),
+            set_aside: self.set_aside.clone(),
+        }
+    }
+
     pub fn store(self, job: &Job, id: &RunId, examples: &[Example]) -> Result<Learned> {
         if let Some(grammar) = &self.grammar {
             formats::save(grammar, &job.store.grammar_path(id))?;

@@ -10,6 +10,7 @@ mod progress;
 
 use std::path::Path;
 use std::process::Command;
+use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Result, bail};
 use clap::ValueEnum;
@@ -21,7 +22,7 @@ use super::process::{self, MEBIBYTE};
 use super::spec::Method;
 use crate::dataset::Example;
 use crate::grammar::formats::{self, ReadOptions};
-use crate::metrics::{self, Evaluation};
+use crate::metrics::{self, Assessment, Assessor, Course, Effort, Evaluation, Inquiry, Program};
 use crate::oracle::interrupt;
 use crate::oracle::recorder::Recorder;
 use crate::oracle::teacher::Budget;
@@ -29,6 +30,8 @@ pub(crate) use bridge::ask;
 pub(super) use learned::Learned;
 
 const JOB_FILE: &str = "job.json";
+/// What the learning stage leaves for the assessment, which must not count toward its time and memory.
+const COURSE_FILE: &str = "course.json";
 const REPLY_FILE: &str = "reply.json";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -49,6 +52,7 @@ pub(super) struct Reply<T> {
 #[derive(Serialize, Deserialize)]
 pub(super) struct Scored {
     pub evaluation: Evaluation,
+    pub assessment: Assessment,
     pub parse_peak_mb: f64,
 }
 
@@ -77,7 +81,7 @@ pub(crate) fn work(stage: Stage, scratch: &Path) -> Result<()> {
     let job: Job = serde_json::from_slice(&std::fs::read(scratch.join(JOB_FILE))?)?;
     match stage {
         Stage::Learn => reply(scratch, learn(&job, scratch)),
-        Stage::Evaluate => reply(scratch, evaluate(&job)),
+        Stage::Evaluate => reply(scratch, evaluate(&job, scratch)),
         Stage::Game => reply(scratch, game(&job)),
     }
 }
@@ -97,27 +101,48 @@ fn learn(job: &Job, scratch: &Path) -> Result<Learned> {
         Method::Builtin(settings) => builtin::learn(&oracle, &examples, *settings, job.seed, budget)?,
         Method::Outside(learner) => outside::learn(&oracle, &examples, learner, job, budget, scratch)?,
     };
+    std::fs::write(scratch.join(COURSE_FILE), serde_json::to_vec(&attempt.course())?)?;
     attempt.store(job, id, &examples)
 }
 
 /// Scores the grammar as it was saved. The tests are first parsed with no oracle in memory.
-fn evaluate(job: &Job) -> Result<Scored> {
+fn evaluate(job: &Job, scratch: &Path) -> Result<Scored> {
     let Task::Run { id, .. } = &job.task else { bail!("only a run has a grammar to evaluate") };
     let grammar = formats::load(&[job.store.grammar_path(id)], &ReadOptions::default())?.grammar;
     let tests = job.tests.read()?;
-    metrics::parse_all(&grammar, &texts(&tests));
+    metrics::parse_all(&grammar, &programs(&tests));
     let parse_peak_mb = process::own_peak() as f64 / MEBIBYTE;
-    let evaluation = metrics::evaluate(&grammar, &open_oracle(job)?, &texts(&tests), job.seed)?;
-    Ok(Scored { evaluation, parse_peak_mb })
+    let course: Course = serde_json::from_slice(&std::fs::read(scratch.join(COURSE_FILE))?)?;
+    let (examples, oracle) = (job.training.read()?, open_oracle(job)?);
+    let inquiry = Inquiry { oracle: &oracle, is_cheap: job.oracle.is_in_process(), seed: job.seed };
+    let latest = Mutex::new(("starting", 0, 0));
+    let latest = || latest.lock().unwrap_or_else(PoisonError::into_inner);
+    let observer = |step, done, total| *latest() = (step, done, total);
+    let line = || {
+        let (step, done, total) = *latest();
+        format!("evaluating, {step}: {done}/{total}")
+    };
+    // Explanations are a courtesy, which must not cost a run its scores.
+    let shrink_time = metrics::SHRINK_TIME.min(job.limits.evaluation_timeout / 20);
+    progress::reporting(line, || {
+        let assessment = Assessor::new(&grammar, &programs(&examples), &course, &observer).ask(inquiry)?;
+        let effort = Effort { shrink_time, observer: &observer, ..Effort::default() };
+        let evaluation = metrics::evaluate(&grammar, &oracle, &programs(&tests), job.seed, &effort)?;
+        Ok(Scored { evaluation, assessment, parse_peak_mb })
+    })
 }
 
 fn game(job: &Job) -> Result<Evaluation> {
     let (training, tests) = (job.training.read()?, job.tests.read()?);
-    Ok(metrics::gamed::evaluate(&open_oracle(job)?, &texts(&training), &texts(&tests), job.seed)?)
+    Ok(metrics::gamed::evaluate(&open_oracle(job)?, &texts(&training), &programs(&tests), job.seed)?)
 }
 
 fn open_oracle(job: &Job) -> Result<Recorder> {
     Ok(Recorder::new(job.oracle.open()?, job.store.faults_path(job)))
+}
+
+fn programs(examples: &[Example]) -> Vec<Program<'_>> {
+    examples.iter().map(Program::from).collect()
 }
 
 fn texts(examples: &[Example]) -> Vec<&str> {

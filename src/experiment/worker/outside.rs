@@ -72,7 +72,7 @@ pub(super) fn learn(
         Err(_) if stopped.is_some() => None,
         grammar => Some(grammar?),
     };
-    Ok(Attempt { grammar, stopped, runtime, usage: Some(teacher.usage()), coverage: Vec::new(), rejected_examples })
+    Ok(Attempt { grammar, stopped, runtime, usage: Some(teacher.usage()), rejected_examples, ..Attempt::default() })
 }
 
 /// Returns the indices of the examples that the oracle rejects. These queries are not the learner's.

@@ -5,7 +5,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 
 use super::grid::{FORMAT_VERSION, Grid, VERSION_COLUMN};
-use super::{GATED, Means, stored};
+use super::{GATED, Means, REQUIRED, stored, with_version};
 use crate::cells::inert;
 use crate::files::write_atomically;
 use crate::report::study::{Group, Language, Study};
@@ -38,14 +38,14 @@ impl Entry {
 }
 
 fn columns() -> Vec<&'static str> {
-    KEYS.into_iter().chain(GATED.map(|figure| figure.column.key)).chain([VERSION_COLUMN]).collect()
+    KEYS.into_iter().chain(with_version(GATED.map(|figure| figure.column.key), VERSION_COLUMN)).collect()
 }
 
 pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
     let fix = "write a baseline with `runner check --update`";
     ensure!(path.exists(), "the baseline {} does not exist; {fix}", path.display());
     let mut entries: Vec<Entry> = Vec::new();
-    for row in Grid::read(path, &columns(), fix)?.rows() {
+    for row in Grid::read(path, &columns()[..=KEYS.len() + REQUIRED], fix)?.rows() {
         let [grammar, split, learner] = ["grammar", "split", "learner"].map(|column| row.text(column).to_owned());
         let runs = row.number(Column::count("runs"))?.unwrap_or(1.0) as usize;
         let entry = Entry { grammar, split, learner, runs, means: super::read_means(row)? };
@@ -63,8 +63,8 @@ pub(super) fn write(path: &Path, study: &Study) -> Result<()> {
     let mut records = vec![columns().into_iter().map(String::from).collect()];
     for entry in study.groups().map(|(language, group)| Entry::measured(language, group)) {
         let keys = [&entry.grammar, &entry.split, &entry.learner].map(|key| inert(key));
-        let record = keys.into_iter().chain([entry.runs.to_string()]).chain(entry.means.map(csv::number));
-        records.push(record.chain([FORMAT_VERSION.to_string()]).collect());
+        let record = keys.into_iter().chain([entry.runs.to_string()]);
+        records.push(record.chain(with_version(entry.means.map(csv::number), FORMAT_VERSION.to_string())).collect());
     }
     write_atomically(path, csv::join(&records, b','))
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::grid::{FORMAT_VERSION, Grid, VERSION_COLUMN};
-use super::{GATED, Means, read_means, stored};
+use super::{GATED, Means, read_means, stored, with_version};
 use crate::cells::inert;
 use crate::experiment::Results;
 use crate::files::write_atomically;
@@ -66,8 +66,8 @@ pub(crate) fn append_history(path: &Path, results: &Results, passed: bool) -> Re
         ("experiment", inert(&manifest.name)),
         ("verdict", if passed { "pass" } else { "fail" }.into()),
     ];
-    cells.extend(GATED.map(|figure| (figure.column.key, csv::number(overall(&study, figure)))));
-    cells.push((VERSION_COLUMN, FORMAT_VERSION.to_string()));
+    let figures = GATED.map(|figure| (figure.column.key, csv::number(overall(&study, figure))));
+    cells.extend(with_version(figures, (VERSION_COLUMN, FORMAT_VERSION.to_string())));
 
     let (header, mut records, delimiter) = if path.metadata().is_ok_and(|file| file.len() > 0) {
         let grid = Grid::read(path, &["commit"], FIX)?;

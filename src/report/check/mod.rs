@@ -8,16 +8,22 @@ use std::path::Path;
 
 use anyhow::Result;
 
-use super::figures::{Figure, PRECISION_SAMPLE, PRECISION_SWAP, QUERIES, RECALL, RUNTIME, SIZE};
+use super::figures::{
+    FALSE_ACCEPTS, FALSE_REJECTS, Figure, PRECISION_LONG, PRECISION_SAMPLE, PRECISION_SWAP, QUERIES, RECALL, RUNTIME,
+    SIZE,
+};
 use super::study::{Group, Study};
 use super::table::text::{escape_markdown, markdown};
-use super::table::{Cell, Column, Format, Table};
+use super::table::{Better, Cell, Column, Format, Table};
 use crate::experiment::Results;
 use baseline::Entry;
 pub(super) use history::History;
 pub(crate) use history::append_history;
 
-const GATED: [Figure; 6] = [RECALL, PRECISION_SWAP, PRECISION_SAMPLE, QUERIES, SIZE, RUNTIME];
+const GATED: [Figure; 9] =
+    [RECALL, PRECISION_SWAP, PRECISION_SAMPLE, QUERIES, SIZE, RUNTIME, FALSE_ACCEPTS, FALSE_REJECTS, PRECISION_LONG];
+/// How many of [`GATED`] every baseline has. The others follow the version's column, so that no released column moves.
+const REQUIRED: usize = 6;
 /// A change in time smaller than this is noise, whatever its share.
 const TIME_NOISE_S: f64 = 0.1;
 /// Lets a change of exactly the tolerance pass.
@@ -26,11 +32,13 @@ const ROUNDING: f64 = 1e-9;
 /// A value for each of [`GATED`].
 type Means = [Option<f64>; GATED.len()];
 
-/// How much worse a mean may get. Recall and precision may fall by this much; the others may grow by this share.
+/// How much worse a mean may get. A share may move by this much, and a cost may grow by this share.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Tolerances {
     pub recall: f64,
     pub precision: f64,
+    pub false_accepts: f64,
+    pub false_rejects: f64,
     pub queries: f64,
     pub size: f64,
     /// `None` leaves time unchecked.
@@ -47,6 +55,9 @@ impl Tolerances {
             Some(self.queries),
             Some(self.size),
             self.time,
+            Some(self.false_accepts),
+            Some(self.false_rejects),
+            Some(self.precision),
         ];
         each.into_iter().enumerate().filter_map(|(index, tolerance)| Some((index, GATED[index], tolerance?)))
     }
@@ -139,11 +150,12 @@ fn compare(results: &Results, baseline: &[Entry], tolerances: Tolerances) -> Out
 }
 
 fn regression(figure: Figure, before: f64, after: Option<f64>, tolerance: f64) -> Option<String> {
-    let Column { key, format, .. } = figure.column;
+    let Column { key, format, better, .. } = figure.column;
     let Some(after) = after else {
         return Some(format!("{key} was {} and is no longer measured", format.print(before)));
     };
     let excess = match format {
+        Format::Share if better == Some(Better::Lower) => after - before - tolerance,
         Format::Share => before - after - tolerance,
         _ if key == RUNTIME.column.key => after - before - (before * tolerance).max(TIME_NOISE_S),
         _ => after - before - before * tolerance,
@@ -155,6 +167,7 @@ fn regression(figure: Figure, before: f64, after: Option<f64>, tolerance: f64) -
 fn allowance(figure: Figure, tolerance: f64) -> String {
     let tidy = |value: f64| (value * 1e6).round() / 1e6;
     match figure.column.format {
+        Format::Share if figure.column.better == Some(Better::Lower) => format!("+{}", tidy(tolerance)),
         Format::Share => format!("-{}", tidy(tolerance)),
         _ => format!("+{}%", tidy(tolerance * 100.0)),
     }
@@ -202,6 +215,13 @@ fn stored(figure: Figure, value: f64) -> f64 {
         _ => 1e2,
     };
     (value * scale).round() / scale
+}
+
+/// The cells of the figures with that of the version, in a new file's order.
+fn with_version<T>(figures: [T; GATED.len()], version: T) -> Vec<T> {
+    let mut cells = Vec::from(figures);
+    cells.insert(REQUIRED, version);
+    cells
 }
 
 fn read_means(row: grid::GridRow) -> Result<Means> {
