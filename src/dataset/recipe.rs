@@ -140,7 +140,7 @@ impl Recipe {
                     None => "not_text",
                     Some(text) if text.len() < self.min_bytes.unwrap_or(0) => "too_small",
                     Some(text) if text.len() > self.max_bytes.unwrap_or(usize::MAX) => "too_large",
-                    Some(text) if !seen.insert(text.clone()) => "duplicate",
+                    Some(text) if !seen.insert(self.identity(&text)) => "duplicate",
                     Some(text) => {
                         candidates.push(Example { name, text });
                         continue;
@@ -166,6 +166,11 @@ impl Recipe {
         let saved = files::decode(bytes)?;
         let text = if self.keep_line_ends { saved } else { saved.replace("\r\n", "\n") };
         Some(self.strip.map(|syntax| syntax.strip(&text)).unwrap_or(text))
+    }
+
+    /// What two copies of a program share, even if their editors ended the lines or the file differently.
+    fn identity(&self, program: &str) -> String {
+        if self.keep_line_ends { program.trim_end().replace("\r\n", "\n") } else { program.to_owned() }
     }
 
     fn split(&self, mut programs: Vec<Example>, dropped: &mut Dropped) -> Result<Splits> {

@@ -162,6 +162,18 @@ fn larger_splits_grow_from_r0_and_never_take_from_the_test_set() {
 }
 
 #[test]
+fn files_that_differ_only_in_kept_line_ends_are_duplicates() {
+    let files: [(&str, &[u8]); 3] =
+        [("1.c", b"int a;\r\nint b;\r\n"), ("2.c", b"int a;\nint b;"), ("3.c", b"int c;\n")];
+    let (_repository, pin) = repository(&files, "");
+    let cache = tempfile::tempdir().unwrap();
+    let drawn = materialize(&format!("sources = [{{ {pin} }}]\nkeep_line_ends = true"), &cache).unwrap();
+    let mut kept = ["R0", "test"].map(|split| texts(&find_split(&drawn, split).unwrap())).concat();
+    kept.sort();
+    assert_eq!(kept, ["int a;\r\nint b;\r\n", "int c;\n"]);
+}
+
+#[test]
 fn a_recipe_of_the_first_release_keeps_its_entry_in_the_cache() {
     let recipe: Recipe = toml::from_str("sources = []\ntrain = 2").unwrap();
     let key = r#"{"sources":[],"folders":{},"strip":null,"min_bytes":null,"max_bytes":null,"train":2,"test":null,"split_seed":0}"#;
