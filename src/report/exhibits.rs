@@ -2,13 +2,14 @@
 
 use super::figures::*;
 use super::published::{self, CRUCIO, TOOLS};
-use super::study::{Language, Study};
+use super::study::{Group, Language, Study};
 use super::table::{Cell, Column, Format, Series, Table};
 use crate::metrics::Evaluation;
 
 const MEANS: &str = "Means are over the runs that ended with a grammar; a further column counts any run that was not ok. \
     Bold marks the best measured value where learners differ.";
-const PUBLISHED_TIMES: &str = "Published times are rounded to 10 s, and include an oracle process for each query.";
+const PUBLISHED_TIMES: &str = "Published times do not compare with measured ones: they pay for a process a query, \
+    which an oracle here need not, and are rounded to 10 s. Compare queries.";
 const PUBLISHED_PARSING: &str = "Published parse times are rounded to 10 ms.";
 
 pub(super) struct Exhibit {
@@ -36,15 +37,39 @@ impl Exhibit {
 }
 
 pub(super) fn all(study: &Study) -> Vec<Exhibit> {
-    vec![headline(study), golden(study), datasets(study), quality(study), gamed(study), resources(study), size(study)]
+    [headline, trust, golden, datasets, quality, gamed, resources, size].map(|exhibit| exhibit(study)).into()
 }
 
 fn headline(study: &Study) -> Exhibit {
-    let table = by_learner(study, &[F1_SWAP, PRECISION_SAMPLE, QUERIES, RUNTIME], Detail::Headline);
+    let [recall, false_accepts] = [RECALL, FALSE_ACCEPTS].map(|it| Figure { column: it.column.last_in_csv(), ..it });
+    let table =
+        by_learner(study, &[recall, F1_SWAP, PRECISION_SAMPLE, false_accepts, QUERIES, RUNTIME], Detail::Headline);
     let about = "The first training set of each language. F1 is the harmonic mean of recall and swap precision, and p \
         sample is sampling precision.";
     let caveat = if table.has_published() { PUBLISHED_TIMES } else { "" };
     Exhibit::new("headline", "Quality and cost", table, &[about, MEANS, &run_count(study), caveat])
+}
+
+fn trust(study: &Study) -> Exhibit {
+    let figures = [RECALL, RECALL_ESTIMATE, PRECISION_LONG, FALSE_ACCEPTS, FALSE_REJECTS];
+    let columns = figures.map(|figure| figure.column.with_deviation());
+    let runs = [Column::count("runs").csv_only(), Column::count("warned"), Column::TROUBLE];
+    let mut table = Table::new(&["grammar", "split"], columns.into_iter().chain(runs));
+    let is_assessed = |group: &Group| group.scored().any(|record| record.assessment.is_some());
+    // Records of the first release have recall alone.
+    let has_more = |group: &Group| is_assessed(group) || figures[1..].iter().any(|&it| group.mean(it).is_some());
+    if study.groups().any(|(_, group)| has_more(group)) {
+        for (language, group) in study.groups() {
+            let means = figures.iter().map(|&figure| group.estimate(figure).into());
+            let runs =
+                [group.planned().into(), is_assessed(group).then(|| group.warned()).into(), group.trouble().into()];
+            table.push(&[&language.label, group.split], Some(Series::measured(&group.learner)), means.chain(runs));
+        }
+    }
+    let about = "Recall beside the learner's own estimate of it; the precision of samples as long as the test programs \
+        (p long); the shares of broken edits that the grammar accepts and of valid edits that it rejects; and the runs \
+        with a warning. ± is the standard deviation.";
+    Exhibit::new("trust", "How far to trust the grammars", table, &[about, MEANS, &run_count(study)])
 }
 
 fn quality(study: &Study) -> Exhibit {
@@ -152,11 +177,16 @@ fn golden(study: &Study) -> Exhibit {
 }
 
 fn datasets(study: &Study) -> Exhibit {
-    let columns = [Column::count("examples"), Column::new("mean_length", "mean length", Format::Amount)];
+    let in_test = Column::new("in_test", "also in test", Format::Count);
+    let columns = [Column::count("examples"), Column::new("mean_length", "mean length", Format::Amount), in_test];
     let mut table = Table::new(&["grammar", "split"], columns);
     for language in &study.languages {
         for split in language.splits.iter().copied().chain([&language.summary.test]) {
-            let cells = vec![split.examples.into(), split.mean_length.into()];
+            let cells = vec![
+                split.examples.into(),
+                split.mean_length.into(),
+                (split.in_test > 0).then_some(split.in_test).into(),
+            ];
             push_both(&mut table, language, &[&language.label, &split.name], &split.name, cells);
         }
     }

@@ -1,5 +1,9 @@
 //! The runs of one or more result folders, grouped by language, split and learner.
 
+use std::hash::Hash;
+
+use indexmap::IndexSet;
+
 use super::figures::Figure;
 use super::statistics::Estimate;
 use crate::experiment::{GamedRecord, LanguageSummary, Record, Results, Row, RunId, SplitSummary, Status};
@@ -149,22 +153,39 @@ impl<'a> Group<'a> {
         Some(self.estimate(figure)?.mean)
     }
 
+    /// The runs with at least one warning.
+    pub fn warned(&self) -> usize {
+        self.scored().filter(|record| !warnings_of(record).is_empty()).count()
+    }
+
+    /// The missing runs that have a record which the spec no longer describes.
+    pub fn stale(&self) -> usize {
+        self.missing.iter().filter(|id| self.results.staleness(id).is_some()).count()
+    }
+
+    /// A word for a missing run, and a sentence.
+    pub fn absence(&self, id: &RunId) -> (&'static str, String) {
+        match self.results.staleness(id) {
+            Some(reason) => ("stale", format!("The spec no longer describes it: {reason}. \"runner run\" redoes it.")),
+            None => ("missing", "It has not ended. \"runner run\" resumes it.".into()),
+        }
+    }
+
     /// The runs that are not `ok`, as in `1/3 timeout, 1/3 missing`; empty if there are none.
     pub fn trouble(&self) -> String {
         let statuses = [Status::Partial, Status::Timeout, Status::Memory, Status::Error];
         let counts = statuses.map(|status| (self.count(status), status.to_string()));
-        let counts = counts.into_iter().chain([(self.missing.len(), "missing".into())]).filter(|&(count, _)| count > 0);
+        let absent = [(self.stale(), "stale".into()), (self.missing.len() - self.stale(), "missing".into())];
+        let counts = counts.into_iter().chain(absent).filter(|&(count, _)| count > 0);
         counts.map(|(count, what)| format!("{count}/{} {what}", self.planned())).collect::<Vec<_>>().join(", ")
     }
 }
 
+pub(super) fn warnings_of(record: &Record) -> &[String] {
+    record.assessment.as_ref().map_or(&[], |assessment| &assessment.warnings)
+}
+
 /// The first of each item, in order.
-pub(super) fn distinct<T: PartialEq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
-    let mut firsts = Vec::new();
-    for item in items {
-        if !firsts.contains(&item) {
-            firsts.push(item);
-        }
-    }
-    firsts
+pub(super) fn distinct<T: Hash + Eq>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    IndexSet::<T>::from_iter(items).into_iter().collect()
 }

@@ -2,4 +2,5 @@
 
 mod check;
 mod folder;
+mod page;
 mod report;

@@ -24,6 +24,7 @@ pub(in crate::report) struct History {
 pub(in crate::report) struct Entry {
     commit: String,
     date: String,
+    pub failed: bool,
     figures: Means,
 }
 
@@ -45,7 +46,12 @@ impl History {
     pub fn read(path: &Path) -> Result<Self> {
         let grid = Grid::read(path, &["commit"], FIX)?;
         let entries = grid.rows().map(|row| {
-            Ok(Entry { commit: row.text("commit").into(), date: row.text("date").into(), figures: read_means(row)? })
+            Ok(Entry {
+                commit: row.text("commit").into(),
+                date: row.text("date").into(),
+                failed: row.text("verdict").eq_ignore_ascii_case("fail"),
+                figures: read_means(row)?,
+            })
         });
         Ok(History { entries: entries.collect::<Result<_>>()? })
     }

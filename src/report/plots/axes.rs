@@ -6,18 +6,29 @@ use plotters::style::RGBColor;
 
 use super::canvas::{Align, Canvas, Point, text_width};
 use crate::cells;
+use crate::report::figures::Figure;
+use crate::report::table::Better;
 
 const GRID: RGBColor = RGBColor(228, 228, 228);
+const BAND: RGBColor = RGBColor(245, 246, 248);
 const FRAME: RGBColor = RGBColor(130, 130, 130);
 /// Keeps a marker at the end of a scale off the frame.
-const INSET: f64 = 10.0;
-const LONGEST_LABEL: usize = 28;
+pub(super) const INSET: f64 = 10.0;
+const FEW_TICKS: usize = 6;
+const LONGEST_LABEL: usize = 26;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Scale {
+    Linear,
+    Logarithmic,
+    Categories,
+}
 
 #[derive(Clone)]
 pub(super) struct Axis {
     from: f64,
     to: f64,
-    logarithmic: bool,
+    scale: Scale,
     ticks: Vec<(f64, String)>,
 }
 
@@ -30,14 +41,27 @@ impl Axis {
         let count = ((1.0 - least) / step).ceil().max(2.0);
         let ticks = (0..=count as u8).rev().map(|index| 1.0 - f64::from(index) * step);
         let ticks = ticks.map(|tick| (tick, format!("{:.decimals$}", tick.abs()))).collect();
-        Axis { from: 1.0 - count * step, to: 1.0, logarithmic: false, ticks }
+        Axis { from: 1.0 - count * step, to: 1.0, scale: Scale::Linear, ticks }
+    }
+
+    /// A scale that keeps the best end of a share in view: 1, or 0 for a share of errors.
+    pub fn of_share(figure: Figure, values: impl IntoIterator<Item = f64>) -> Self {
+        if figure.column.better != Some(Better::Lower) {
+            return Axis::share(values);
+        }
+        let mirrored = Axis::share(values.into_iter().map(|value| 1.0 - value));
+        let ticks = mirrored.ticks.iter().rev().map(|(tick, label)| {
+            let decimals = label.len() - "0.".len();
+            (1.0 - tick, format!("{:.decimals$}", 1.0 - tick))
+        });
+        Axis { from: 0.0, to: 1.0 - mirrored.from, scale: Scale::Linear, ticks: ticks.collect() }
     }
 
     /// From 0 to a little past the greatest of `values`.
     pub fn linear(values: impl IntoIterator<Item = f64>) -> Self {
         let to = values.into_iter().fold(1.0, f64::max) * 1.1;
         let ticks = RangedCoordf64::from(0.0..to).key_points(6).into_iter().map(|tick| (tick, short(tick))).collect();
-        Axis { from: 0.0, to, logarithmic: false, ticks }
+        Axis { from: 0.0, to, scale: Scale::Linear, ticks }
     }
 
     /// Whole powers of ten around the positive `values`.
@@ -46,14 +70,14 @@ impl Axis {
         let from = powers.iter().copied().reduce(f64::min).unwrap_or(0.0).floor();
         let to = powers.iter().copied().fold(from + 1.0, f64::max).ceil();
         let ticks = (from as i32..=to as i32).map(|power| 10f64.powi(power)).map(|tick| (tick, short(tick))).collect();
-        Axis { from, to, logarithmic: true, ticks }
+        Axis { from, to, scale: Scale::Logarithmic, ticks }
     }
 
     /// Label `n` stands at `n`.
     pub fn categories<S: AsRef<str>>(labels: impl IntoIterator<Item = S>) -> Self {
         let ticks: Vec<_> =
             (0u32..).zip(labels).map(|(index, label)| (index.into(), clipped(label.as_ref()))).collect();
-        Axis { from: -0.3, to: ticks.len() as f64 - 0.7, logarithmic: false, ticks }
+        Axis { from: -0.5, to: ticks.len() as f64 - 0.5, scale: Scale::Categories, ticks }
     }
 
     /// For categories that read from the top down.
@@ -72,7 +96,7 @@ impl Axis {
 
     /// How far along `value` lies, from 0 to 1.
     fn fraction(&self, value: f64) -> f64 {
-        let value = if self.logarithmic { value.max(f64::MIN_POSITIVE).log10() } else { value };
+        let value = if self.scale == Scale::Logarithmic { value.max(f64::MIN_POSITIVE).log10() } else { value };
         ((value - self.from) / (self.to - self.from)).clamp(0.0, 1.0)
     }
 }
@@ -113,17 +137,26 @@ impl Panel {
     /// Draws the grid, the labels of the ticks, and a title above.
     pub fn frame(&self, canvas: &mut Canvas, title: &str) {
         let (left, top) = self.corner;
-        let room = (self.size.0 - 2.0 * INSET) / (self.x.ticks.len().max(2) - 1) as f64;
-        let stride = ((self.x.label_width() + 8.0) / room).ceil() as usize;
-        for (tick, label) in self.x.ticks.iter().rev().step_by(stride.max(1)) {
-            let (x, _) = self.at(*tick, 0.0);
+        for (index, (tick, label)) in self.y.ticks.iter().enumerate() {
+            let (_, y) = self.at(0.0, *tick);
+            if self.y.scale != Scale::Categories {
+                canvas.line([(left, y), (self.right(), y)], GRID, 0.5);
+            } else if index % 2 == 0 {
+                let [above, below] = [-0.5, 0.5].map(|edge| self.at(0.0, tick + edge).1);
+                canvas.rectangle((left, above), (self.right(), below), BAND);
+            }
+            canvas.text(label, (left - 7.0, y), Align::Right);
+        }
+        let xs: Vec<f64> = self.x.ticks.iter().map(|&(tick, _)| self.at(tick, 0.0).0).collect();
+        let room = xs.get(1).map_or(f64::INFINITY, |second| second - xs[0]);
+        let mut stride = (((self.x.label_width() + 8.0) / room).ceil() as usize).max(1);
+        // On a short scale, both ends get a label.
+        if xs.len() <= FEW_TICKS {
+            stride = (stride..xs.len()).find(|stride| (xs.len() - 1).is_multiple_of(*stride)).unwrap_or(stride);
+        }
+        for (&x, (_, label)) in xs.iter().zip(&self.x.ticks).rev().step_by(stride) {
             canvas.line([(x, top), (x, self.bottom())], GRID, 0.5);
             canvas.text(label, (x, self.bottom() + 13.0), Align::Centre);
-        }
-        for (tick, label) in &self.y.ticks {
-            let (_, y) = self.at(0.0, *tick);
-            canvas.line([(left, y), (self.right(), y)], GRID, 0.5);
-            canvas.text(label, (left - 7.0, y), Align::Right);
         }
         let corners = [(left, top), (left, self.bottom()), (self.right(), self.bottom()), (self.right(), top)];
         canvas.line([&corners[..], &[(left, top)]].concat(), FRAME, 0.5);

@@ -1,36 +1,52 @@
 //! Plots with a row for each language.
 
-use super::axes::{Axis, Panel, short};
-use super::canvas::{Align, Canvas, Shape};
+use super::axes::{Axis, INSET, short};
+use super::canvas::{Align, Canvas};
+use super::grid::{Cell, Grid};
 use super::legend::{Legend, Style};
-use super::{TITLE, WIDTH, dodge, published_result};
-use crate::report::figures::{F1_SWAP, Figure, PRECISION_SAMPLE, PRECISION_SWAP, QUERIES, RECALL, RUNTIME};
+use super::{LANE, dodge, published_result};
+use crate::report::figures::*;
 use crate::report::study::{Group, Language, Study, distinct};
+use crate::report::table::Better;
 
-const GAP: f64 = 22.0;
-const BELOW: f64 = 32.0;
+/// Between the markers of one language and those of the next.
+const ROW_GAP: f64 = 8.0;
+const BAR: f64 = 16.0;
 
-pub(super) fn quality(study: &Study) -> Option<Canvas> {
+pub(super) fn quality(study: &Study, width: f64) -> Option<Canvas> {
     let panels = [
-        ("F1", F1_SWAP),
         ("Recall", RECALL),
-        ("Swap precision", PRECISION_SWAP),
-        ("Sampling precision", PRECISION_SAMPLE),
+        ("F1", F1_SWAP),
+        ("Valid swaps", PRECISION_SWAP),
+        ("Valid samples", PRECISION_SAMPLE),
+        ("Long samples", PRECISION_LONG),
+        ("False accepts", FALSE_ACCEPTS),
     ];
-    let all: Vec<f64> = panels.iter().flat_map(|&(_, figure)| values(study, figure)).collect();
-    dots(study, &panels, |_| Axis::share(all.iter().copied()))
+    // Figures that read the same way share a scale.
+    let scale = |figure: Figure| {
+        let alike = panels.iter().filter(|(_, other)| other.column.better == figure.column.better);
+        Axis::of_share(figure, alike.flat_map(|&(_, other)| values(study, other)))
+    };
+    dots(study, &panels, scale, Grid { panel_width: 112.0, ..Grid::default() }, width)
 }
 
-pub(super) fn cost(study: &Study) -> Option<Canvas> {
-    dots(study, &[("Time (s)", RUNTIME), ("Queries", QUERIES)], |figure| Axis::logarithmic(values(study, figure)))
+pub(super) fn cost(study: &Study, width: f64) -> Option<Canvas> {
+    let scale = |figure| Axis::logarithmic(values(study, figure));
+    let grid = Grid { panel_width: 240.0, ..Grid::default() };
+    dots(study, &[("Time (s)", RUNTIME), ("Queries", QUERIES)], scale, grid, width)
 }
 
 fn main_groups<'a>(study: &'a Study) -> impl Iterator<Item = &'a Group<'a>> {
     study.groups().filter(|(language, group)| group.split == language.main_split()).map(|(_, group)| group)
 }
 
+/// A published time is mostly that of starting oracle processes, so it cannot share an axis with ours.
+fn comparable(language: &Language, figure: Figure) -> Option<f64> {
+    published_result(language, figure).filter(|_| figure.column.key != RUNTIME.column.key)
+}
+
 fn values(study: &Study, figure: Figure) -> Vec<f64> {
-    let published = study.languages.iter().filter_map(|language| published_result(language, figure));
+    let published = study.languages.iter().filter_map(|language| comparable(language, figure));
     main_groups(study).flat_map(|group| group.values(figure)).chain(published).collect()
 }
 
@@ -38,47 +54,51 @@ fn language_axis(study: &Study) -> Axis {
     Axis::categories(study.languages.iter().map(|language| &language.label)).reversed()
 }
 
-fn dots(study: &Study, panels: &[(&str, Figure)], scale: impl Fn(Figure) -> Axis) -> Option<Canvas> {
-    let figures = || panels.iter().map(|&(_, figure)| figure);
-    if !main_groups(study).any(|group| figures().any(|figure| group.mean(figure).is_some())) {
+fn panel_height(study: &Study, row_height: f64) -> f64 {
+    row_height * study.languages.len() as f64 + 2.0 * INSET
+}
+
+/// A panel for each figure that was measured, and in each row a lane for each learner.
+fn dots(
+    study: &Study,
+    panels: &[(&str, Figure)],
+    scale: impl Fn(Figure) -> Axis,
+    grid: Grid,
+    width: f64,
+) -> Option<Canvas> {
+    let is_measured = |figure| main_groups(study).any(|group| group.mean(figure).is_some());
+    let shown: Vec<_> = panels.iter().copied().filter(|&(_, figure)| is_measured(figure)).collect();
+    if shown.is_empty() {
         return None;
     }
+    let figures = || shown.iter().map(|&(_, figure)| figure);
+    // A cross at the good end of a scale would pass for a result.
+    let is_lost = |group: &Group, figure| group.mean(figure).is_none() && figure.column.better == Some(Better::Higher);
     let learners = study.learners();
-    let published = |language, figure| published_result(language, figure).filter(|&value| value > 0.0);
-    let with_published = study.languages.iter().any(|language| figures().any(|of| published(language, of).is_some()));
-    let with_failures = main_groups(study).any(|group| figures().any(|figure| group.mean(figure).is_none()));
+    let with_published = study.languages.iter().any(|language| figures().any(|of| comparable(language, of).is_some()));
+    let with_failures = main_groups(study).any(|group| figures().any(|figure| is_lost(group, figure)));
     let lanes = learners.len() + usize::from(with_published);
-    let row_height = 12.0 + 6.0 * lanes as f64;
-    let height = row_height * study.languages.len() as f64 + 12.0;
+    let room = LANE * lanes as f64;
     let legend = Legend::of(&learners).with_published(with_published).with_failures(with_failures);
-    let (mut canvas, top) = legend.canvas(TITLE + height + BELOW);
+    let cell =
+        |&(title, figure): &(&str, Figure)| Cell { title: title.into(), x: scale(figure), y: language_axis(study) };
+    let grid = Grid { legend, panel_height: panel_height(study, room + ROW_GAP), ..grid };
+    let (mut canvas, panels) = grid.frame(shown.iter().map(cell).collect(), width);
 
-    let rows = language_axis(study);
-    let left = rows.label_width() + 20.0;
-    let step = (WIDTH - left) / panels.len() as f64;
-    for (index, &(title, figure)) in panels.iter().enumerate() {
-        let y = if index == 0 { rows.clone() } else { rows.clone().unlabelled() };
-        let corner = (left + step * index as f64, top + TITLE);
-        let panel = Panel { corner, size: (step - GAP, height), x: scale(figure), y };
-        panel.frame(&mut canvas, title);
+    for (figure, panel) in figures().zip(&panels) {
         for (row, language) in study.languages.iter().enumerate() {
             let at = |value, lane| {
                 let (x, y) = panel.at(value, row as f64);
-                (x, y + dodge(lane, lanes, row_height - 12.0))
+                (x, y + dodge(lane, lanes, room))
             };
-            if let Some(value) = published(language, figure) {
+            if let Some(value) = comparable(language, figure) {
                 Style::PUBLISHED.mark(&mut canvas, at(value, lanes - 1));
             }
-            for (lane, learner) in learners.iter().enumerate().rev() {
+            for (lane, learner) in learners.iter().enumerate() {
                 let Some(group) = language.group(language.main_split(), learner) else { continue };
-                let style = Style::nth(lane);
-                let Some(estimate) = group.estimate(figure) else {
-                    style.shaped(Shape::Cross).mark(&mut canvas, at(0.0, lane));
-                    continue;
-                };
-                let (mean, deviation) = (estimate.mean, estimate.deviation.unwrap_or(0.0));
-                canvas.line([at(mean - deviation, lane), at(mean + deviation, lane)], style.colour, 1.5);
-                style.mark(&mut canvas, at(mean, lane));
+                if group.mean(figure).is_some() || is_lost(group, figure) {
+                    Style::nth(lane).mark_estimate(&mut canvas, group.estimate(figure), |value| at(value, lane));
+                }
             }
         }
     }
@@ -94,7 +114,7 @@ fn spending<'a>(language: &Language<'a>, learner: &str) -> Vec<(&'a str, f64)> {
     phases.into_iter().map(|phase| (phase, total(phase) / runs.len() as f64)).collect()
 }
 
-pub(super) fn phases(study: &Study) -> Option<Canvas> {
+pub(super) fn phases(study: &Study, width: f64) -> Option<Canvas> {
     let spent_by = |learner| study.languages.iter().flat_map(move |language| spending(language, learner));
     let mut learners = study.learners();
     learners.retain(|learner| spent_by(learner).next().is_some());
@@ -102,23 +122,19 @@ pub(super) fn phases(study: &Study) -> Option<Canvas> {
     if phases.is_empty() {
         return None;
     }
-    let style = |index| Style::nth(index).shaped(Shape::Square);
-    let legend =
-        phases.iter().enumerate().fold(Legend::default(), |legend, (index, name)| legend.with(name, style(index)));
-    let columns = learners.len().min(2);
-    let height = 22.0 * study.languages.len() as f64 + 12.0;
-    let block = TITLE + height + BELOW + 20.0;
-    let (mut canvas, top) = legend.canvas(block * learners.len().div_ceil(columns) as f64);
+    let with_phase = |legend: Legend, (index, name): (usize, &&str)| legend.with(name, Style::of_phase(index));
+    let grid = Grid {
+        legend: phases.iter().enumerate().fold(Legend::default(), with_phase),
+        panel_width: 300.0,
+        panel_height: panel_height(study, BAR + ROW_GAP),
+        margin: 36.0,
+        x_name: Some("Share of queries, and their total"),
+        ..Grid::default()
+    };
+    let cell = |learner: &&str| Cell { title: (*learner).into(), x: Axis::share([0.0]), y: language_axis(study) };
+    let (mut canvas, panels) = grid.frame(learners.iter().map(cell).collect(), width);
 
-    let rows = language_axis(study);
-    let left = rows.label_width() + 20.0;
-    let step = (WIDTH - left) / columns as f64;
-    for (index, learner) in learners.iter().enumerate() {
-        let y = if index % columns == 0 { rows.clone() } else { rows.clone().unlabelled() };
-        let corner = (left + step * (index % columns) as f64, top + TITLE + block * (index / columns) as f64);
-        let panel = Panel { corner, size: (step - 66.0, height), x: Axis::share([0.0]), y };
-        panel.frame(&mut canvas, learner);
-        panel.name_x(&mut canvas, "Share of queries, and their total");
+    for (learner, panel) in learners.iter().zip(&panels) {
         for (row, language) in study.languages.iter().enumerate() {
             let spent = spending(language, learner);
             let total: f64 = spent.iter().map(|(_, queries)| queries).sum();
@@ -128,7 +144,7 @@ pub(super) fn phases(study: &Study) -> Option<Canvas> {
                 let Some((_, queries)) = spent.iter().find(|(name, _)| name == phase) else { continue };
                 so_far += queries;
                 let (end, _) = panel.at(so_far / total, 0.0);
-                canvas.rectangle((x, y - 7.5), (end, y + 7.5), style(index).colour);
+                canvas.rectangle((x, y - BAR / 2.0), (end, y + BAR / 2.0), Style::of_phase(index).colour);
                 x = end;
             }
             let label = if spent.is_empty() { "–".into() } else { short(total.round()) };

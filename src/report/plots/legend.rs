@@ -2,31 +2,43 @@
 
 use plotters::style::RGBColor;
 
-use super::WIDTH;
 use super::axes::clipped;
 use super::canvas::{Align, Canvas, Point, Shape, text_width};
+use crate::report::statistics::Estimate;
 
-/// The palette of Okabe and Ito, which colour-blind readers can tell apart, and then darker and paler tones.
-const COLOURS: [RGBColor; 15] = [
+/// For learners: the palette of Okabe and Ito, which colour-blind readers can tell apart.
+const COLOURS: [RGBColor; 7] = [
     RGBColor(0, 114, 178),
     RGBColor(230, 159, 0),
     RGBColor(0, 158, 115),
     RGBColor(204, 121, 167),
     RGBColor(86, 180, 233),
     RGBColor(213, 94, 0),
-    RGBColor(240, 228, 66),
-    RGBColor(70, 70, 70),
-    RGBColor(175, 175, 175),
-    RGBColor(51, 34, 136),
-    RGBColor(187, 204, 51),
-    RGBColor(136, 34, 85),
-    RGBColor(255, 204, 204),
-    RGBColor(17, 85, 51),
-    RGBColor(204, 238, 255),
+    RGBColor(0, 0, 0),
 ];
+/// For phases: none that a learner has, and dark beside pale, so that neighbours differ in grey too.
+const PHASE_COLOURS: [RGBColor; 16] = [
+    RGBColor(75, 75, 75),
+    RGBColor(205, 205, 205),
+    RGBColor(84, 39, 136),
+    RGBColor(195, 180, 225),
+    RGBColor(115, 70, 30),
+    RGBColor(225, 200, 165),
+    RGBColor(85, 105, 30),
+    RGBColor(205, 220, 150),
+    RGBColor(135, 25, 55),
+    RGBColor(245, 195, 195),
+    RGBColor(20, 75, 85),
+    RGBColor(175, 220, 215),
+    RGBColor(30, 30, 90),
+    RGBColor(250, 240, 170),
+    RGBColor(140, 125, 110),
+    RGBColor(215, 225, 250),
+];
+pub(super) const PUBLISHED_NAME: &str = "Crucio (published)";
 const LINE_HEIGHT: f64 = 22.0;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(super) struct Style {
     pub colour: RGBColor,
     pub shape: Shape,
@@ -41,12 +53,27 @@ impl Style {
         Style { colour: COLOURS[index % COLOURS.len()], shape }
     }
 
+    pub fn of_phase(index: usize) -> Self {
+        Style { colour: PHASE_COLOURS[index % PHASE_COLOURS.len()], shape: Shape::Square }
+    }
+
     pub fn shaped(self, shape: Shape) -> Self {
         Style { shape, ..self }
     }
 
     pub fn mark(self, canvas: &mut Canvas, at: Point) {
         canvas.marker(at, self.shape, self.colour);
+    }
+
+    /// A mean with a bar of one deviation, or a cross at 0 if there is none. `at` gives the place of a value.
+    pub fn mark_estimate(self, canvas: &mut Canvas, estimate: Option<Estimate>, at: impl Fn(f64) -> Point) {
+        let Some(Estimate { mean, deviation, .. }) = estimate else {
+            return self.shaped(Shape::Cross).mark(canvas, at(0.0));
+        };
+        if let Some(deviation) = deviation {
+            canvas.line([at(mean - deviation), at(mean + deviation)], self.colour, 1.5);
+        }
+        self.mark(canvas, at(mean));
     }
 }
 
@@ -64,7 +91,7 @@ impl Legend {
     }
 
     pub fn with_published(self, shown: bool) -> Self {
-        if shown { self.with("Crucio (published)", Style::PUBLISHED) } else { self }
+        if shown { self.with(PUBLISHED_NAME, Style::PUBLISHED) } else { self }
     }
 
     pub fn with_failures(self, shown: bool) -> Self {
@@ -72,12 +99,12 @@ impl Legend {
     }
 
     /// A canvas with this legend at the top and `height` free below it, and where that room starts.
-    pub fn canvas(&self, height: f64) -> (Canvas, f64) {
-        let width = |name: &str| text_width(name) + 40.0;
+    pub fn canvas(&self, canvas_width: f64, height: f64) -> (Canvas, f64) {
+        let width = |name: &str| text_width(name) + 34.0;
         let mut lines: Vec<(f64, Vec<&(String, Style)>)> = Vec::new();
         for entry in &self.0 {
             match lines.last_mut() {
-                Some((used, line)) if *used + width(&entry.0) < WIDTH => {
+                Some((used, line)) if *used + width(&entry.0) < canvas_width => {
                     *used += width(&entry.0);
                     line.push(entry);
                 }
@@ -85,9 +112,9 @@ impl Legend {
             }
         }
         let top = 10.0 + LINE_HEIGHT * lines.len() as f64;
-        let mut canvas = Canvas::new(WIDTH, top + height);
+        let mut canvas = Canvas::new(canvas_width, top + height);
         for (index, (used, line)) in lines.into_iter().enumerate() {
-            let (mut x, y) = ((WIDTH - used) / 2.0 + 18.0, 18.0 + LINE_HEIGHT * index as f64);
+            let (mut x, y) = ((canvas_width - used) / 2.0 + 18.0, 18.0 + LINE_HEIGHT * index as f64);
             for (name, style) in line {
                 style.mark(&mut canvas, (x, y));
                 canvas.text(name, (x + 12.0, y), Align::Left);

@@ -2,46 +2,37 @@
 
 use plotters::style::Color;
 
-use super::axes::{Axis, Panel};
-use super::canvas::{Canvas, Shape};
+use super::axes::{Axis, INSET};
+use super::canvas::Canvas;
+use super::grid::{Cell, Grid};
 use super::legend::{Legend, Style};
-use super::{TITLE, WIDTH, dodge, published_result};
+use super::{LANE, dodge, published_result};
 use crate::experiment::Record;
 use crate::report::figures::F1_SWAP;
 use crate::report::study::{Group, Language, Study};
 
-const MAX_COLUMNS: usize = 4;
-const PANEL_HEIGHT: f64 = 140.0;
-const ROW_HEIGHT: f64 = TITLE + PANEL_HEIGHT + 30.0;
-const LEFT: f64 = 66.0;
+const PANEL_WIDTH: f64 = 130.0;
+const PANEL_HEIGHT: f64 = 130.0;
+/// More panels abreast than this would each be too small to read.
+const MAX_COLUMNS: f64 = 4.0;
 
-/// Frames a panel for each of `cells`, with their own x axes and one y axis.
-fn grid(legend: Legend, cells: Vec<(&str, Axis)>, y: Axis, names: (&str, &str)) -> (Canvas, Vec<Panel>) {
-    let (count, columns) = (cells.len(), cells.len().min(MAX_COLUMNS));
-    let (mut canvas, top) = legend.canvas(ROW_HEIGHT * count.div_ceil(columns) as f64 + 20.0);
-    let step = (WIDTH - LEFT) / columns as f64;
-    let mut panels = Vec::new();
-    for (index, (title, x)) in cells.into_iter().enumerate() {
-        let (row, column) = (index / columns, index % columns);
-        let y = if column == 0 { y.clone() } else { y.clone().unlabelled() };
-        let corner = (LEFT + step * column as f64, top + TITLE + ROW_HEIGHT * row as f64);
-        let panel = Panel { corner, size: (step - 22.0, PANEL_HEIGHT), x, y };
-        panel.frame(&mut canvas, title);
-        if index + columns >= count {
-            panel.name_x(&mut canvas, names.0);
-        }
-        if column == 0 {
-            panel.name_y(&mut canvas, names.1);
-        }
-        panels.push(panel);
+fn grid<'a>(legend: Legend, (x_name, y_name): (&'a str, &'a str), panel_width: f64, width: f64) -> Grid<'a> {
+    Grid {
+        legend,
+        panel_width: panel_width.max(width / (MAX_COLUMNS + 1.0)),
+        panel_height: PANEL_HEIGHT,
+        x_name: Some(x_name),
+        y_name: Some(y_name),
+        ..Grid::default()
     }
-    (canvas, panels)
 }
 
-pub(super) fn stability(study: &Study) -> Option<Canvas> {
-    let mut languages: Vec<&Language> = study.languages.iter().collect();
-    if languages.iter().any(|language| language.splits_run().len() > 1) {
-        languages.retain(|language| language.splits_run().len() > 1);
+/// Training sets have no order, so no line joins their points.
+pub(super) fn stability(study: &Study, width: f64) -> Option<Canvas> {
+    let those_with = |has: fn(&Language) -> bool| study.languages.iter().filter(|it| has(it)).collect::<Vec<_>>();
+    let mut languages = those_with(|language| language.splits_run().len() > 1);
+    if languages.is_empty() {
+        languages = those_with(|language| language.groups.iter().any(|group| group.scored().count() > 1));
     }
     let groups = || languages.iter().flat_map(|language| &language.groups);
     if groups().all(|group| group.mean(F1_SWAP).is_none()) {
@@ -49,36 +40,32 @@ pub(super) fn stability(study: &Study) -> Option<Canvas> {
     }
     let learners = study.learners();
     let published: Vec<_> = languages.iter().map(|language| published_result(language, F1_SWAP)).collect();
-    let legend = Legend::of(&learners)
-        .with_published(published.iter().any(Option::is_some))
-        .with_failures(groups().any(|group| group.mean(F1_SWAP).is_none()));
+    let with_published = published.iter().any(Option::is_some);
+    let with_failures = groups().any(|group| group.mean(F1_SWAP).is_none());
+    let legend = Legend::of(&learners).with_published(with_published).with_failures(with_failures);
     let y = Axis::share(groups().flat_map(|group| group.values(F1_SWAP)).chain(published.iter().flatten().copied()));
-    let cells = languages.iter().map(|language| (language.label.as_str(), Axis::categories(language.splits_run())));
-    let (mut canvas, panels) = grid(legend, cells.collect(), y, ("Training set", "F1"));
+    let cell = |it: &&Language| Cell { title: it.label.clone(), x: Axis::categories(it.splits_run()), y: y.clone() };
+    let lanes = learners.len() + usize::from(with_published);
+    let most_splits = languages.iter().map(|language| language.splits_run().len()).max().unwrap_or(1);
+    let panel_width = (LANE * ((lanes + 1) * most_splits) as f64 + 2.0 * INSET).max(PANEL_WIDTH);
+    let grid = grid(legend, ("Training set", "F1"), panel_width, width);
+    let (mut canvas, panels) = grid.frame(languages.iter().map(cell).collect(), width);
 
     for ((language, panel), published) in languages.iter().zip(&panels).zip(published) {
+        let splits = language.splits_run();
+        let room = (panel.size.0 - 2.0 * INSET) / splits.len() as f64;
         let at = |split: usize, value, lane| {
             let (x, y) = panel.at(split as f64, value);
-            (x + dodge(lane, learners.len(), 36.0), y)
+            (x + dodge(lane, lanes, room), y)
         };
         if let Some(value) = published {
-            let (x, y) = at(0, value, 0);
-            Style::PUBLISHED.mark(&mut canvas, (x - 11.0, y));
+            Style::PUBLISHED.mark(&mut canvas, at(0, value, lanes - 1));
         }
-        for (lane, learner) in learners.iter().enumerate().rev() {
-            let (style, mut means) = (Style::nth(lane), Vec::new());
-            for (index, split) in language.splits_run().into_iter().enumerate() {
+        for (index, split) in splits.iter().enumerate() {
+            for (lane, learner) in learners.iter().enumerate() {
                 let Some(group) = language.group(split, learner) else { continue };
-                let Some(estimate) = group.estimate(F1_SWAP) else {
-                    style.shaped(Shape::Cross).mark(&mut canvas, at(index, 0.0, lane));
-                    continue;
-                };
-                let (mean, deviation) = (estimate.mean, estimate.deviation.unwrap_or(0.0));
-                canvas.line([at(index, mean - deviation, lane), at(index, mean + deviation, lane)], style.colour, 1.5);
-                means.push(at(index, mean, lane));
+                Style::nth(lane).mark_estimate(&mut canvas, group.estimate(F1_SWAP), |value| at(index, value, lane));
             }
-            canvas.line(means.clone(), style.colour, 1.0);
-            means.into_iter().for_each(|point| style.mark(&mut canvas, point));
         }
     }
     Some(canvas)
@@ -92,7 +79,7 @@ fn progress(record: &Record) -> Vec<(f64, f64)> {
     points.map(|(queries, covered)| (queries as f64, covered as f64 / examples)).collect()
 }
 
-pub(super) fn coverage(study: &Study) -> Option<Canvas> {
+pub(super) fn coverage(study: &Study, width: f64) -> Option<Canvas> {
     let learners = study.learners();
     let curves = |language: &Language| -> Vec<(usize, Vec<(f64, f64)>)> {
         let runs = |learner| language.group(language.main_split(), learner).into_iter().flat_map(Group::scored);
@@ -106,10 +93,11 @@ pub(super) fn coverage(study: &Study) -> Option<Canvas> {
         return None;
     }
     let cells = languages.iter().map(|(label, curves)| {
-        (*label, Axis::logarithmic(curves.iter().flat_map(|(_, points)| points).map(|&(queries, _)| queries)))
+        let x = Axis::logarithmic(curves.iter().flat_map(|(_, points)| points).map(|&(queries, _)| queries));
+        Cell { title: (*label).into(), x, y: Axis::share([0.0]) }
     });
-    let (mut canvas, panels) =
-        grid(Legend::of(&learners), cells.collect(), Axis::share([0.0]), ("Queries", "Examples parsed"));
+    let grid = grid(Legend::of(&learners), ("Queries", "Examples parsed"), PANEL_WIDTH, width);
+    let (mut canvas, panels) = grid.frame(cells.collect(), width);
 
     for ((_, curves), panel) in languages.iter().zip(&panels) {
         for (lane, points) in curves {
@@ -118,9 +106,12 @@ pub(super) fn coverage(study: &Study) -> Option<Canvas> {
                 steps.extend([panel.at(queries, level), panel.at(queries, share)]);
                 level = share;
             }
+            let end = steps[steps.len() - 1];
+            // Steps too short to see would only make the file large.
+            steps.dedup_by(|next, kept| (next.0 - kept.0).hypot(next.1 - kept.1) < 1.5);
             // Segment by segment, since the joints of a thick path with very short steps stick out.
             steps.windows(2).for_each(|step| canvas.line(step, style.colour.mix(0.8), 1.0));
-            style.mark(&mut canvas, steps[steps.len() - 1]);
+            style.mark(&mut canvas, end);
         }
     }
     Some(canvas)

@@ -1,42 +1,59 @@
 //! The history that `runner check --history` keeps.
 
-use super::axes::{Axis, Panel};
-use super::canvas::{Canvas, INK, Point, Shape};
+use plotters::style::RGBColor;
+
+use super::axes::Axis;
+use super::canvas::{Canvas, INK, Shape};
+use super::grid::{Cell, Grid};
 use super::legend::{Legend, Style};
-use super::{TITLE, WIDTH};
 use crate::report::check::History;
-use crate::report::figures::{Figure, PRECISION_SAMPLE, PRECISION_SWAP, QUERIES, RECALL, SIZE};
+use crate::report::figures::*;
+use crate::report::table::Format;
 
-const LEFT: f64 = 60.0;
-const HEIGHT: f64 = 150.0;
-const BLOCK: f64 = TITLE + HEIGHT + 32.0;
 const COMMITS_SHOWN: usize = 100;
+const PASSED: Style = Style { colour: INK, shape: Shape::Circle };
+const FAILED: Style = Style { colour: RGBColor(179, 38, 30), shape: Shape::Cross };
+const FAILED_BAND: RGBColor = RGBColor(251, 227, 225);
+const PANELS: [(&str, Figure); 6] = [
+    ("Mean recall", RECALL),
+    ("Mean swap precision", PRECISION_SWAP),
+    ("Mean sampling precision", PRECISION_SAMPLE),
+    ("Mean false accepts", FALSE_ACCEPTS),
+    ("Total queries", QUERIES),
+    ("Total grammar size", SIZE),
+];
 
-pub(super) fn trend(history: &History) -> Option<Canvas> {
+pub(super) fn trend(history: &History, width: f64) -> Option<Canvas> {
     let entries = &history.entries[history.entries.len().saturating_sub(COMMITS_SHOWN)..];
-    if entries.is_empty() {
+    let values = |figure| entries.iter().filter_map(move |entry| entry.get(figure));
+    let shown: Vec<_> = PANELS.into_iter().filter(|&(_, figure)| values(figure).next().is_some()).collect();
+    if shown.is_empty() {
         return None;
     }
-    let total = Style { colour: INK, shape: Shape::Circle };
-    let panels: [(&str, Vec<(Figure, Style)>); 3] = [
-        ("Mean quality", [RECALL, PRECISION_SWAP, PRECISION_SAMPLE].into_iter().zip((0..).map(Style::nth)).collect()),
-        ("Total queries", vec![(QUERIES, total)]),
-        ("Total grammar size", vec![(SIZE, total)]),
-    ];
-    let (mut canvas, top) = Legend::of(&["recall", "swap precision", "sampling precision"]).canvas(3.0 * BLOCK);
     let commits = Axis::categories(entries.iter().map(|entry| entry.label()));
-    for (index, (title, lines)) in panels.into_iter().enumerate() {
-        let values = lines.iter().flat_map(|&(figure, _)| entries.iter().filter_map(move |entry| entry.get(figure)));
-        let y = if index == 0 { Axis::share(values) } else { Axis::linear(values) };
-        let corner = (LEFT, top + TITLE + BLOCK * index as f64);
-        let panel = Panel { corner, size: (WIDTH - LEFT - 36.0, HEIGHT), x: commits.clone(), y };
-        panel.frame(&mut canvas, title);
-        for (figure, style) in lines {
-            let points =
-                entries.iter().enumerate().filter_map(|(x, entry)| Some(panel.at(x as f64, entry.get(figure)?)));
-            let points: Vec<Point> = points.collect();
-            points.windows(2).for_each(|segment| canvas.line(segment, style.colour, 1.5));
-            points.into_iter().for_each(|point| style.mark(&mut canvas, point));
+    let cells = shown.iter().map(|&(title, figure)| {
+        let is_share = figure.column.format == Format::Share;
+        let y = if is_share { Axis::of_share(figure, values(figure)) } else { Axis::linear(values(figure)) };
+        Cell { title: title.into(), x: commits.clone(), y }
+    });
+    let legend = Legend::default().with("check passed", PASSED).with("check failed", FAILED);
+    let grid =
+        Grid { legend, panel_width: 360.0, panel_height: 130.0, margin: 12.0, has_own_y_axes: true, ..Grid::default() };
+    let (mut canvas, panels) = grid.frame(cells.collect(), width);
+
+    for (&(_, figure), panel) in shown.iter().zip(&panels) {
+        let checks = || entries.iter().enumerate().map(|(index, entry)| (index as f64, entry));
+        // The band also marks a check that failed for want of this figure.
+        for (index, _) in checks().filter(|(_, entry)| entry.failed) {
+            let (x, _) = panel.at(index, 0.0);
+            let half = (panel.at(index + 0.5, 0.0).0 - x).min(8.0);
+            canvas.rectangle((x - half, panel.corner.1 + 1.0), (x + half, panel.bottom() - 1.0), FAILED_BAND);
+        }
+        let points: Vec<_> = checks().filter_map(|(x, it)| Some((panel.at(x, it.get(figure)?), it.failed))).collect();
+        points.windows(2).for_each(|pair| canvas.line([pair[0].0, pair[1].0], INK, 1.0));
+        let is_crowded = panel.size.0 / (entries.len() as f64) < super::LANE;
+        for (point, failed) in points.into_iter().filter(|&(_, failed)| failed || !is_crowded) {
+            if failed { FAILED } else { PASSED }.mark(&mut canvas, point);
         }
     }
     Some(canvas)

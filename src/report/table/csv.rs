@@ -9,7 +9,9 @@ pub(in crate::report) fn write(table: &Table) -> Vec<u8> {
     let mut header: Vec<String> = table.keys.iter().map(|&key| key.into()).collect();
     header.extend(with_learner.then(|| "learner".into()));
     header.extend(with_source.then(|| "source".into()));
-    for column in &table.columns {
+    let mut columns: Vec<_> = table.columns.iter().enumerate().collect();
+    columns.sort_by_key(|(_, column)| column.late);
+    for (_, column) in &columns {
         header.push(column.key.into());
         header.extend(column.deviation.then(|| format!("{}_sd", column.key)));
     }
@@ -20,8 +22,8 @@ pub(in crate::report) fn write(table: &Table) -> Vec<u8> {
             record.extend(with_learner.then(|| inert(&series.learner)));
             record.push(series.source().into());
         }
-        for (column, cell) in std::iter::zip(&table.columns, &line.cells) {
-            let (value, deviation) = match *cell {
+        for &(index, column) in &columns {
+            let (value, deviation) = match line.cells[index] {
                 Cell::Empty => (String::new(), None),
                 Cell::Text(ref words) => (inert(words), None),
                 Cell::Number { value, deviation } => (number(Some(value)), deviation),

@@ -25,6 +25,7 @@ pub(super) struct Column {
     pub better: Option<Better>,
     deviation: bool,
     printed: bool,
+    late: bool,
 }
 
 impl Column {
@@ -32,7 +33,7 @@ impl Column {
     pub const TROUBLE: Column = Column::new("not_ok", "not ok", Format::Text);
 
     pub const fn new(key: &'static str, label: &'static str, format: Format) -> Self {
-        Column { key, label, format, better: None, deviation: false, printed: true }
+        Column { key, label, format, better: None, deviation: false, printed: true, late: false }
     }
 
     pub const fn count(key: &'static str) -> Self {
@@ -45,6 +46,11 @@ impl Column {
 
     pub const fn with_deviation(self) -> Self {
         Column { deviation: true, ..self }
+    }
+
+    /// For a column that joins a released table: CSV has it last, so that no other column moves.
+    pub const fn last_in_csv(self) -> Self {
+        Column { late: true, ..self }
     }
 
     pub const fn csv_only(self) -> Self {
@@ -90,7 +96,7 @@ impl<T: Into<Cell>> From<Option<T>> for Cell {
 }
 
 /// Whose figures a line holds.
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Series {
     pub published: bool,
     /// Empty in a table that is not about learners.

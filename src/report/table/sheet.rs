@@ -6,6 +6,8 @@ use crate::report::study::distinct;
 
 /// More learners than this get a row each, since side by side they would not fit a page.
 const MAX_LEARNERS_ABREAST: usize = 3;
+/// So do fewer, if they would take more characters than a page of 1280 px has.
+const MAX_WIDTH: usize = 160;
 
 pub(in crate::report) struct Sheet {
     pub headings: Vec<Heading>,
@@ -36,6 +38,15 @@ impl Entry {
 }
 
 impl Sheet {
+    /// In characters, with every cell wrapped at its spaces and before its deviation.
+    fn least_width(&self) -> usize {
+        let longest_word = |text: &str| text.split(' ').map(|word| word.chars().count()).max().unwrap_or(0);
+        let column = |(index, heading): (usize, &Heading)| {
+            self.rows.iter().map(|row| longest_word(&row[index].text)).fold(longest_word(heading.label), usize::max)
+        };
+        self.headings.iter().enumerate().map(|heading| column(heading) + 2).sum()
+    }
+
     /// Each run of neighbouring columns of one series, with its length. Empty if there are no series.
     pub fn bands(&self) -> Vec<(Option<&Series>, usize)> {
         let bands = self.headings.chunk_by(|left, right| left.series == right.series);
@@ -50,12 +61,16 @@ impl Table {
         series.sort_by_key(|series| series.published);
         let learners = series.iter().filter(|series| !series.published).count();
         let keys = self.keys.iter().map(|&label| Heading { series: None, label, numeric: false });
-        let mut sheet = Sheet { headings: keys.collect(), rows: Vec::new() };
+        let blank = || Sheet { headings: keys.clone().collect(), rows: Vec::new() };
         if (1..=MAX_LEARNERS_ABREAST).contains(&learners) {
+            let mut sheet = blank();
             self.lay_abreast(&series, &mut sheet);
-        } else {
-            self.lay_stacked(!series.is_empty(), &mut sheet);
+            if learners == 1 || sheet.least_width() <= MAX_WIDTH {
+                return sheet;
+            }
         }
+        let mut sheet = blank();
+        self.lay_stacked(!series.is_empty(), &mut sheet);
         sheet
     }
 

@@ -137,3 +137,11 @@ fn test_programs_that_were_trained_on_are_counted_and_so_are_only_runs() {
     bench.run(&[]).success().stderr(said).stderr(contains("1 run: 1 new")).stderr(contains("[1/1] sums-R0-phrasal-1"));
     assert_eq!(json(&bench, "out/manifest.json")["languages"][0]["splits"][0]["in_test"], 3);
 }
+
+#[test]
+fn the_closing_table_fits_80_columns() {
+    let bench = Bench::new(&SUMS.replace("\"sums\"", "\"sums_with_a_name_of_some_length\""));
+    let stdout = bench.run(&["--runs", "2"]).success().get_output().stdout.clone();
+    let table = String::from_utf8(stdout).unwrap();
+    assert!(table.contains("recall") && table.lines().all(|line| line.chars().count() <= 80), "{table}");
+}
