@@ -8,14 +8,14 @@
 use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 
-use crate::grammar::analysis::{is_productive, shortest_derivations};
+use crate::grammar::analysis::{Shortest, is_productive, shortest_derivations};
 use crate::grammar::sampler::Speller;
 use crate::grammar::{Grammar, Rules, Symbol, TokenId};
 
 const ATTEMPTS: usize = 20;
 const UNBOUNDED: u64 = u64::MAX;
-/// An attempt is given up past this many expansions a token, which only cycles of rules reach.
-const MAX_EXPANSIONS_PER_TOKEN: u64 = 1000;
+/// Shortest derivations finish an attempt past this many expansions a token, which only cycles of rules reach.
+const MAX_EXPANSIONS_PER_TOKEN: u64 = 200;
 /// Only a grammar whose shortest sentence is enormous overshoots by this much.
 const MAX_OVERSHOOT: u64 = 1 << 20;
 
@@ -35,6 +35,7 @@ impl Lengths {
 pub(super) struct LongSampler<'a> {
     rules: &'a Rules,
     speller: Speller<'a>,
+    shortest: Vec<Option<Shortest>>,
     /// By nonterminal.
     lengths: Vec<Lengths>,
     /// By nonterminal: the alternatives that derive something.
@@ -66,7 +67,7 @@ impl<'a> LongSampler<'a> {
         for (owner, body) in productive {
             alternatives[owner.index()].push((body, lengths_of(body, &lengths)));
         }
-        LongSampler { rules, speller: Speller::new(grammar), lengths, alternatives }
+        LongSampler { rules, speller: Speller::new(grammar), shortest, lengths, alternatives }
     }
 
     /// A sentence of `wanted` tokens to within a tenth, or else the nearest that was found.
@@ -98,6 +99,12 @@ impl<'a> LongSampler<'a> {
         let mut expansions_left = MAX_EXPANSIONS_PER_TOKEN * (length + 1);
         while let Some((symbol, share)) = pending.pop() {
             let alternatives = match symbol {
+                Symbol::Nonterminal(id) if expansions_left == 0 => {
+                    let shortest = self.shortest[id.index()]?;
+                    let body = self.rules[id].alternatives[shortest.alternative].iter().filter(|_| shortest.length > 0);
+                    pending.extend(body.rev().map(|&symbol| (symbol, 0)));
+                    continue;
+                }
                 Symbol::Nonterminal(id) => &self.alternatives[id.index()],
                 Symbol::Token(token) => {
                     tokens.push(token);
@@ -109,7 +116,7 @@ impl<'a> LongSampler<'a> {
                 carried += share as i64;
                 continue;
             }
-            expansions_left = expansions_left.checked_sub(1)?;
+            expansions_left -= 1;
             let error = |lengths: &Lengths| lengths.nearest_to(wanted).abs_diff(wanted);
             let least_error = alternatives.iter().map(|(_, lengths)| error(lengths)).min()?;
             let fitting: Vec<_> = alternatives.iter().filter(|(_, lengths)| error(lengths) == least_error).collect();

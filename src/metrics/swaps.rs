@@ -15,9 +15,9 @@ use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::fingerprint::{Fingerprint, Prefixes};
 use super::precision::Claim;
-use crate::grammar::Grammar;
 use crate::grammar::lexer::Lexer;
-use crate::grammar::parser::Parse;
+use crate::grammar::parser::{Parse, token_ids};
+use crate::grammar::{Grammar, TokenId, names};
 
 const KEPT_PER_NONTERMINAL: usize = 4096;
 /// After this many draws in a row that are not new, no more can be found.
@@ -64,10 +64,15 @@ struct Program<'a> {
     text: &'a str,
     /// The bytes of each token.
     bounds: Vec<Range<u32>>,
+    tokens: Vec<TokenId>,
     prefixes: Prefixes,
 }
 
-impl Program<'_> {
+impl<'a> Program<'a> {
+    fn words(&self, tokens: Range<usize>) -> impl Iterator<Item = (TokenId, &'a str)> {
+        tokens.map(|at| (self.tokens[at], &self.text[self.bounds[at].start as usize..self.bounds[at].end as usize]))
+    }
+
     /// An empty span lies right after the token before it.
     fn bytes(&self, span: Span) -> Range<usize> {
         let end = span.tokens().end.checked_sub(1).map_or(0, |last| self.bounds[last].end as usize);
@@ -101,7 +106,7 @@ impl<'a> Phrases<'a> {
             self.substrings[node.nonterminal.index()].offer(xxh3_64_with_seed(&content, self.seed), span);
         }
         let bounds = parse.lexemes.iter().map(|lexeme| lexeme.start as u32..lexeme.end as u32).collect();
-        self.programs[index] = Some(Program { text, bounds, prefixes });
+        self.programs[index] = Some(Program { text, bounds, tokens: token_ids(&parse.lexemes), prefixes });
     }
 
     /// Up to `count` swaps that differ from each other, and from every test program, in more than layout.
@@ -126,11 +131,14 @@ impl<'a> Phrases<'a> {
                 continue;
             }
             repeats = 0;
-            let swap = self.spell(hole, filling, lexer.separator());
-            match lexer.lex(&swap.text) {
-                Ok(lexemes) if Prefixes::new(&swap.text, &lexemes).whole() == intended => swaps.push(swap),
-                _ => misread += 1,
-            }
+            let swap = match lexer.layout().is_plain() {
+                true => Some(self.spell(hole, filling, lexer.separator())).filter(|swap| {
+                    lexer.lex(&swap.text).is_ok_and(|lexemes| Prefixes::new(&swap.text, &lexemes).whole() == intended)
+                }),
+                false => self.render(hole, filling, lexer),
+            };
+            misread += usize::from(swap.is_none());
+            swaps.extend(swap);
         }
         swaps
     }
@@ -144,6 +152,19 @@ impl<'a> Phrases<'a> {
         let before = host.prefixes.slice(0..hole.tokens().start);
         let after = host.prefixes.slice(hole.tokens().end..host.bounds.len());
         before.then(self.program(filling).prefixes.slice(filling.tokens())).then(after)
+    }
+
+    /// Where layout has meaning, a phrase cannot keep that of its own program, so the whole swap is laid out anew.
+    /// `None` if the grammar does not claim the text: it reads as other tokens, or its names clash.
+    fn render(&self, hole: Span, filling: Span, lexer: &Lexer) -> Option<Claim> {
+        let (host, donor) = (self.program(hole), self.program(filling));
+        let (before, after) = (0..hole.tokens().start, hole.tokens().end..host.tokens.len());
+        let (tokens, words): (Vec<TokenId>, Vec<&str>) =
+            host.words(before).chain(donor.words(filling.tokens())).chain(host.words(after)).unzip();
+        let text = lexer.render(&tokens, &words)?;
+        let lexemes = lexer.lex(&text).ok()?;
+        let focus = lexemes.get(hole.tokens().start).map_or(text.len(), |first| first.start);
+        names::first_breach(lexer.layout(), &text, &lexemes).is_none().then_some(Claim { text, focus })
     }
 
     /// Keeps the layout of both programs, and adds `separator` only where two tokens would newly touch.

@@ -46,6 +46,19 @@ fn the_true_grammar_is_perfect() {
 }
 
 #[test]
+fn a_grammar_with_indentation_or_tied_names_is_perfect_too() {
+    use crate::grammar::lexer::layout_tests::{blocks, tags};
+    let indented = ["a:\n  b\n  c:\n     d(e\nf)\ng\n", "h:\n i\nj\n", "k(l)\n"];
+    let tagged = ["<a x=y z=y><b>one</b>two<c></c></a>", "<d x=w><e>three</e></d>"];
+    for (grammar, tests) in [(blocks(), &indented[..]), (tags(), &tagged[..])] {
+        let scores = evaluate(&grammar, &Parser::new(&grammar), tests, 1).unwrap();
+        assert_eq!([scores.recall, scores.precision_swap, scores.precision_long], [Some(1.0); 3], "{scores:?}");
+        assert!(scores.tests == tests.len() && scores.swaps > 10 && scores.long_samples == 300, "{scores:?}");
+    }
+    assert!(swaps_of(&blocks(), &indented).contains(&"h :\n    c :\n        d ( e f )\nj\n".to_owned()));
+}
+
+#[test]
 fn a_finite_language_is_counted_exactly() {
     // The swaps of "a b" and "b a" are "a a" and "b b". Of the four samples, "b b" is wrong.
     let scores = score("s: x x \n x: a | b", "s: a a | a b | b a | c", &["a b", "b a", "c", "c", "b b b"]);

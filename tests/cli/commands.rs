@@ -7,6 +7,7 @@ mod inputs;
 mod inspect;
 mod oracles;
 mod released;
+mod trust;
 
 use std::os::unix::fs::PermissionsExt;
 use std::process::Command;

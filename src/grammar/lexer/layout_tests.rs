@@ -34,7 +34,7 @@ fn context(modes: &[usize], steps: &[Step]) -> TokenContext<&'static str> {
     TokenContext { modes: modes.to_vec(), steps: steps.to_vec(), ..TokenContext::default() }
 }
 
-fn blocks() -> Grammar {
+pub(crate) fn blocks() -> Grammar {
     let indentation = Some(Indentation { indent: "IN", dedent: "OUT", bullets: set("-") });
     let all = set("NAME : ( ) - | <<");
     let lines =
@@ -68,7 +68,7 @@ fn directives() -> Grammar {
     )
 }
 
-fn tags() -> Grammar {
+pub(crate) fn tags() -> Grammar {
     let (code, text) = ([Step::Switch(0)], [Step::Switch(1)]);
     let tie = Tie {
         openers: set("OPEN"),

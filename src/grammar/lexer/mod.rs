@@ -6,7 +6,7 @@
 
 mod bodies;
 #[cfg(test)]
-mod layout_tests;
+pub(crate) mod layout_tests;
 mod lines;
 mod render;
 mod table;

@@ -27,7 +27,7 @@ fn a_good_grammar_has_no_warning() {
 
 #[test]
 fn a_grammar_that_takes_any_tokens_is_warned_of_twice() {
-    let lax = assess("s: s t | t \n t: NUMBER | + | ( | )", &EXAMPLES, &Course::default());
+    let lax = assess("s: s t | \n t: NUMBER | + | ( | )", &EXAMPLES, &Course::default());
     let [accepts, samples] = &lax.warnings[..] else { panic!("{:?}", lax.warnings) };
     assert!(accepts.contains("broken inputs (100%): see which") && samples.contains("samples are invalid"));
 }

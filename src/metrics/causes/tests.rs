@@ -46,7 +46,8 @@ fn invalid_samples_shrink_to_the_rule_at_fault() {
     let invalid =
         score(&TRUTH.replace("| ( e )", "| ( e ) | ( )"), &TESTS, Duration::MAX).evidence.causes.invalid_samples;
     assert_eq!(invalid.groups[0].sentence, "a = ( ) ;");
-    assert!(invalid.shrunk > 20 && invalid.groups.len() <= 2, "{invalid:?}");
+    let is_short_and_at_fault = |group: &Group| group.sentence.len() < 20 && group.sentence.contains("( )");
+    assert!(invalid.shrunk > 20 && invalid.groups.iter().all(is_short_and_at_fault), "{invalid:?}");
 }
 
 #[test]

@@ -97,7 +97,8 @@ fn ctrl_c_ends_a_query_in_flight_without_caching_it() {
 
     let cache = bench.path("verdicts").read_dir().unwrap().next().unwrap().unwrap().path();
     let cached = std::fs::read_to_string(cache).unwrap().lines().count() as u64;
-    assert_eq!(summary["queries"], cached - summary["samples"].as_u64().unwrap() + 1);
+    let [queries, further] = ["queries", "assessment_queries"].map(|key| summary[key].as_u64().unwrap());
+    assert_eq!(queries, cached - further + 1);
 }
 
 #[test]

@@ -10,7 +10,7 @@ use super::bench::{Bench, SUMS, WRITE_GRAMMAR};
 
 const PROMISED_COLUMNS: &str = "grammar split learner run seed status error recall precision_swap precision_sample \
     f1_swap f1_sample sample_length runtime_s oracle_s queries peak_mb nonterminals terminals rules rule_length size \
-    parse_ms parse_peak_mb";
+    parse_ms parse_peak_mb false_accepts false_rejects precision_long recall_estimate warnings";
 
 fn json(bench: &Bench, name: &str) -> Value {
     serde_json::from_str(&bench.read(name)).unwrap()
@@ -34,6 +34,20 @@ fn a_folder_holds_all_that_is_promised() {
     assert_eq!(json(&bench, "out/gamed/sums.json")["evaluation"]["recall"], 1.0);
     assert_eq!(json(&bench, "out/grammars/sums-R0-phrasal-1.json")["format"], "grammar-runner");
     assert!(bench.path("out/summary.csv").is_file() && bench.path("out/report.html").is_file());
+}
+
+#[test]
+fn a_lax_grammar_is_ok_but_warned_of() {
+    let anything = r#"echo "grammar G; start: ANY+ EOF; ANY: [0-9+()];" > {grammar}"#;
+    let bench = Bench::with_learners("", &[("lax", anything)]);
+    bench.run(&[]).success().stderr(contains("sums R0 lax: the grammar accepts"));
+    let row = &bench.rows()[0];
+    assert_eq!([&row["status"], &row["recall"], &row["false_accepts"]], ["ok", "1.0", "1.0"]);
+    let warnings: Vec<&str> = row["warnings"].split("; ").collect();
+    assert!(
+        warnings[0].contains("broken inputs (100%)") && warnings[1].contains("samples are invalid"),
+        "{warnings:?}"
+    );
 }
 
 #[test]

@@ -27,7 +27,7 @@ fn an_updated_baseline_passes_with_no_tolerance() {
     let folder = Folder::new(&[run("lua", 1)]);
     check_in(&folder, &[]).code(2).stderr(contains("--update"));
     check_in(&folder, &["--update"]).success();
-    assert_eq!(folder.read("baseline.csv"), format!("{HEADER}\n{ROW}\n"));
+    assert_eq!(folder.read("baseline.csv"), format!("{HEADER},false_accepts,false_rejects,precision_long\n{ROW},,,\n"));
 
     let thirds = with(with(run("lua", 3), "/evaluation/recall", 0.8), "/cost/queries", 2001);
     let folder = Folder::new(&[run("lua", 1), run("lua", 2), thirds]);
@@ -53,6 +53,27 @@ fn each_figure_passes_at_its_tolerance_and_fails_past_it() {
             .stdout(contains("REGRESSED"))
             .stdout(contains(figure));
     }
+}
+
+#[test]
+fn errors_on_edits_may_fall_but_not_rise_and_an_older_baseline_leaves_them_unchecked() {
+    let measured = |figures: [f64; 3]| {
+        let mut run = run("lua", 1);
+        for (key, value) in ["false_accepts", "false_rejects", "precision_long"].into_iter().zip(figures) {
+            run["evaluation"][key] = value.into();
+        }
+        [run]
+    };
+    let baseline = format!("{HEADER},false_accepts,false_rejects,precision_long\n{ROW},0.1,0.2,0.9\n");
+    check_against(&baseline, &measured([0.0, 0.0, 1.0]), &[]).success();
+    check_against(&baseline, &measured([0.12, 0.22, 0.88]), &[]).success();
+    let cases =
+        [([0.121, 0.2, 0.9], "accepts went"), ([0.1, 0.221, 0.9], "rejects went"), ([0.1, 0.2, 0.879], "long went")];
+    for (worse, complaint) in cases {
+        check_against(&baseline, &measured(worse), &[]).code(1).stdout(contains(complaint));
+        check(&measured(worse), &[]).success();
+    }
+    check_against(&baseline, &measured([0.15, 0.2, 0.9]), &["--false-accepts-tolerance", "0.05"]).success();
 }
 
 #[test]
@@ -124,7 +145,7 @@ fn history_grows_by_a_row_and_reaches_the_report() {
     folder.edit("baseline.csv", "0.7", "0.9");
     check_in(&folder, &flags[..2]).code(1);
     let text = folder.read("elsewhere/trend.csv");
-    assert_eq!(text.lines().nth(2), Some("0123456789abcdef;2026-01-02T03:04:05Z;trial;fail;0.8;1;0.95;4000;80;5;1"));
+    assert_eq!(text.lines().nth(2), Some("0123456789abcdef;2026-01-02T03:04:05Z;trial;fail;0.8;1;0.95;4000;80;5;1;;;"));
 
     folder.runner("report").assert().success();
     let trend = folder.read("plots/trend.svg");
