@@ -38,7 +38,7 @@ fn a_folder_holds_all_that_is_promised() {
 
 #[test]
 fn a_lax_grammar_is_ok_but_warned_of() {
-    let anything = r#"echo "grammar G; start: ANY+ EOF; ANY: [0-9+()];" > {grammar}"#;
+    let anything = r#"echo "grammar G; start: ANY* EOF; ANY: [0-9+()];" > {grammar}"#;
     let bench = Bench::with_learners("", &[("lax", anything)]);
     bench.run(&[]).success().stderr(contains("sums R0 lax: the grammar accepts"));
     let row = &bench.rows()[0];
