@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use super::grid::{FORMAT_VERSION, Grid, VERSION_COLUMN};
 use super::{GATED, Means, REQUIRED, stored, with_version};
 use crate::cells::inert;
-use crate::files::write_atomically;
+use crate::files::{read_text, write_atomically};
 use crate::report::study::{Group, Language, Study};
 use crate::report::table::{Column, csv};
 
@@ -60,6 +60,7 @@ pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
 }
 
 pub(super) fn write(path: &Path, study: &Study) -> Result<()> {
+    ensure!(!holds_something_else(path), "{} is not a baseline; name another file, or delete it", path.display());
     let mut records = vec![columns().into_iter().map(String::from).collect()];
     for entry in study.groups().map(|(language, group)| Entry::measured(language, group)) {
         let keys = [&entry.grammar, &entry.split, &entry.learner].map(|key| inert(key));
@@ -67,4 +68,13 @@ pub(super) fn write(path: &Path, study: &Study) -> Result<()> {
         records.push(record.chain(with_version(entry.means.map(csv::number), FORMAT_VERSION.to_string())).collect());
     }
     write_atomically(path, csv::join(&records, b','))
+}
+
+/// A baseline that is damaged, as by a merge, still has its header.
+fn holds_something_else(path: &Path) -> bool {
+    let is_header = |line: &str| {
+        let cells = || line.split([',', ';', '\t', '|']).map(|cell| cell.trim_matches([' ', '"']));
+        KEYS.iter().all(|key| cells().any(|cell| cell.eq_ignore_ascii_case(key)))
+    };
+    path.is_file() && !read_text(path).is_ok_and(|text| text.trim().is_empty() || text.lines().any(is_header))
 }

@@ -151,3 +151,17 @@ fn history_grows_by_a_row_and_reaches_the_report() {
     let trend = folder.read("plots/trend.svg");
     assert!(trend.contains("0123456") && trend.contains("&lt;b&gt;old"));
 }
+
+#[test]
+fn an_update_replaces_only_a_baseline() {
+    let folder = Folder::new(&[run("lua", 1)]);
+    let update = |file| folder.runner("check").arg("--update").arg("--baseline").arg(folder.path(file)).assert();
+    let manifest = folder.read("manifest.json");
+    update("manifest.json").code(2).stderr(contains("is not a baseline"));
+    assert_eq!(folder.read("manifest.json"), manifest);
+    for before in ["", "<<<<<<< ours\nGrammar;split;learner;runs\n=======\n"] {
+        folder.write("b.csv", before);
+        update("b.csv").success();
+        assert!(folder.read("b.csv").contains("\nlua,R0,phrasal,1,"));
+    }
+}
