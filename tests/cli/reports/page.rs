@@ -34,7 +34,7 @@ fn the_overview_has_the_worst_first_with_its_cause() {
     let in_order = [
         "<b>1</b> run failed",
         "<b>1</b> run with warnings",
-        "<b>0.250</b> lowest recall (doubtful)",
+        "<b>0.250</b> lowest recall, mean 0.575",
         ">broken<",
         "no luck",
         ">doubtful<",
