@@ -13,7 +13,7 @@ use super::figures::{
     SIZE,
 };
 use super::study::{Group, Study};
-use super::table::text::{escape_markdown, markdown};
+use super::table::text::{escape_markdown, escape_outside_code, markdown};
 use super::table::{Better, Cell, Column, Format, Table};
 use crate::experiment::Results;
 use baseline::Entry;
@@ -191,10 +191,10 @@ fn losses(group: &Group) -> Vec<String> {
         format!("{}: ended with status {}{cause}.", record.id, record.status)
     });
     let interrupted = group.scored().filter(|record| record.interrupted);
-    let interrupted = interrupted.map(|record| format!("{}: was interrupted; repeat \"runner run\".", record.id));
+    let interrupted = interrupted.map(|record| format!("{}: was interrupted; repeat `runner run`.", record.id));
     let missing = group.missing.iter().map(|id| match group.results.staleness(id) {
-        Some(reason) => format!("{id}: is stale, since {reason}; repeat \"runner run\" with it selected."),
-        None => format!("{id}: has not ended; \"runner run\" resumes it."),
+        Some(reason) => format!("{id}: is stale, since {reason}; repeat `runner run` with it selected."),
+        None => format!("{id}: has not ended; `runner run` resumes it."),
     });
     failed.chain(interrupted).chain(missing).collect()
 }
@@ -204,7 +204,7 @@ fn name(entry: &Entry) -> String {
 }
 
 fn list(sentences: &[String]) -> String {
-    sentences.iter().map(|sentence| format!("- {}\n", escape_markdown(sentence))).collect()
+    sentences.iter().map(|sentence| format!("- {}\n", escape_outside_code(sentence))).collect()
 }
 
 /// `value` as a file keeps it. Whole counts and two decimals of time leave no doubt what a separator means.

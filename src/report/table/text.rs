@@ -28,14 +28,22 @@ pub(in crate::report) fn markdown(sheet: &Sheet) -> String {
 
 /// One line that Markdown shows as it is.
 pub(in crate::report) fn escape_markdown(text: &str) -> String {
-    let mut escaped = String::new();
-    for c in one_line(text).chars() {
-        if r"\`*_[]<>|&~$".contains(c) {
-            escaped.push('\\');
-        }
-        escaped.push(c);
+    escaped(&one_line(text))
+}
+
+/// The same for a message, in which what stands between backticks stays code.
+pub(in crate::report) fn escape_outside_code(message: &str) -> String {
+    let line = one_line(message);
+    let pieces: Vec<&str> = line.split('`').collect();
+    if line.contains("``") || pieces.len().is_multiple_of(2) {
+        return escape_markdown(&line);
     }
-    escaped
+    let piece = |(index, text): (usize, &&str)| if index.is_multiple_of(2) { escaped(text) } else { text.to_string() };
+    pieces.iter().enumerate().map(piece).collect::<Vec<_>>().join("`")
+}
+
+fn escaped(text: &str) -> String {
+    text.chars().flat_map(|c| r"\`*_[]<>|&~$".contains(c).then_some('\\').into_iter().chain([c])).collect()
 }
 
 fn aligned(sheet: &Sheet, header: Vec<String>, rows: Vec<Vec<String>>) -> comfy_table::Table {
@@ -58,5 +66,17 @@ fn with_deviation(text: String, entry: &Entry) -> String {
     match &entry.deviation {
         Some(deviation) => format!("{text} ±{deviation}"),
         None => text,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_message_keeps_its_code_and_nothing_else_becomes_markup() {
+        assert_eq!(escape_outside_code("the oracle `a_b <c>` said <i>"), r"the oracle `a_b <c>` said \<i\>");
+        assert_eq!(escape_outside_code("one ` <i>"), r"one \` \<i\>");
+        assert_eq!(escape_outside_code("``` <i> `"), r"\`\`\` \<i\> \`");
     }
 }

@@ -91,7 +91,7 @@ fn ctrl_c_stores_the_partial_run_and_it_is_tried_again() {
     assert_eq!([&row["status"], &row["error"], &row["recall"]], ["partial", "interrupted", "0.25"]);
     assert!(!bench.has_leftovers());
     let check = bench.runner(&["check", "out", "--baseline", "b.csv", "--update"]).spawn().unwrap();
-    finish(check).code(1).stdout(predicates::str::contains("anytime-1: was interrupted; repeat \"runner run\"."));
+    finish(check).code(1).stdout(predicates::str::contains("anytime-1: was interrupted; repeat `runner run`."));
 
     bench.run(&[]).success();
     assert_eq!(bench.column("status"), ["ok"; 2]);
