@@ -57,6 +57,15 @@ check-exports:
 check-install:
     scripts/check-install
 
+# Count the branches of Lua's front end that samples and mutants reach
+[positional-arguments]
+fuzz-coverage *seeds:
+    scripts/fuzz-lua coverage "$@"
+
+# Install AFL++, and fuzz Lua's front end with the mutator and without
+fuzz-afl pairs="3" seconds="300":
+    scripts/fuzz-lua afl {{ pairs }} {{ seconds }}
+
 # Everything that CI does
 ci:
     .ci/run

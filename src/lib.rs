@@ -27,6 +27,7 @@ mod cli;
 mod dataset;
 mod experiment;
 mod files;
+mod fuzz;
 mod grammar;
 mod learn;
 mod metrics;
@@ -37,6 +38,7 @@ mod report;
 pub use api::{Error, Format, Inference, Learner, Options, infer};
 #[doc(hidden)]
 pub use cli::run_command_line;
+pub use fuzz::Mutator;
 pub use grammar::Grammar;
 pub use grammar::parser::{ParseError, Parser};
 pub use grammar::sampler::Sampler;

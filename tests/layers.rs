@@ -3,11 +3,12 @@
 use std::path::Path;
 
 /// From the bottom up. A module may use only those before it.
-const LAYERS: [&str; 12] = [
+const LAYERS: [&str; 13] = [
     "cells",
     "files",
     "programs",
     "grammar",
+    "fuzz",
     "oracle",
     "learn",
     "metrics",

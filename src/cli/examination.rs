@@ -93,9 +93,14 @@ impl Drop for Examination {
 }
 
 fn warn_of_each(messages: impl ExactSizeIterator<Item = String>) {
+    warn_of_some(messages, "oracle");
+}
+
+/// `lister` is the command that names them all.
+pub(super) fn warn_of_some(messages: impl ExactSizeIterator<Item = String>, lister: &str) {
     let unnamed = messages.len().saturating_sub(MAX_NAMED);
     messages.take(MAX_NAMED).for_each(warn);
     if unnamed > 0 {
-        warn(format!("and {unnamed} more like these; `runner oracle` lists them all"));
+        warn(format!("and {unnamed} more like these; `runner {lister}` lists them all"));
     }
 }

@@ -2,6 +2,7 @@
 
 mod check;
 mod completions;
+mod delivery;
 mod eval;
 mod examination;
 mod export;
@@ -9,6 +10,7 @@ mod generate;
 mod infer;
 mod init;
 mod internal;
+mod mutate;
 mod options;
 mod oracle;
 mod parse;
@@ -40,8 +42,10 @@ enum Command {
     Eval(eval::Args),
     /// Parse files with a grammar
     Parse(parse::Args),
-    /// Generate random sentences from a grammar
+    /// Generate a corpus of distinct sentences from a grammar
     Sample(sample::Args),
+    /// Change phrases and tokens of real files, by a grammar
+    Mutate(mutate::Args),
     /// Write a grammar for another tool
     Export(export::Args),
     /// Ask an oracle about examples
@@ -73,6 +77,7 @@ pub fn run_command_line() -> ExitCode {
         Command::Eval(args) => eval::run(args),
         Command::Parse(args) => parse::run(args),
         Command::Sample(args) => sample::run(args),
+        Command::Mutate(args) => mutate::run(args),
         Command::Export(args) => export::run(args),
         Command::Oracle(args) => oracle::run(args),
         Command::Generate(args) => generate::run(args),

@@ -45,7 +45,7 @@ pub(super) struct OracleArgs {
     reading: ReadArgs,
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default)]
 pub(super) struct ReadArgs {
     /// The rule of a grammar file that a whole input must match
     #[arg(long, value_name = "RULE")]
@@ -56,6 +56,16 @@ pub(super) struct ReadArgs {
 }
 
 impl OracleArgs {
+    /// For a command whose oracle is optional.
+    pub fn is_given(&self) -> bool {
+        !self.oracle.is_empty() || self.command.is_some() || self.server.is_some()
+    }
+
+    /// Claims `--start` and `--predicate` for another grammar than the oracle's.
+    pub fn take_reading(&mut self) -> ReadArgs {
+        std::mem::take(&mut self.reading)
+    }
+
     /// Opens the oracle, prints its warnings, and sets the number of threads.
     pub fn open(&self) -> Result<(OracleSpec, Box<dyn Oracle>)> {
         if let Some(jobs) = self.jobs {

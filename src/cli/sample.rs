@@ -1,59 +1,75 @@
 //! `runner sample`.
 
-use std::io::{BufWriter, Write};
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, bail};
 
 use super::Answer;
-use super::options::ReadArgs;
-use crate::dataset::to_jsonl;
-use crate::grammar::sampler::Sampler;
+use super::delivery::{DeliveryArgs, Outcome, read_seeds};
+use super::options::warn;
+use crate::fuzz::{Corpus, MAX_SAMPLE_BYTES, SeedReader};
 
 #[derive(clap::Args)]
+#[command(mut_group("kind", |oracle| oracle.required(false)))]
 pub(super) struct Args {
     /// A .json, .g4 or .lark
     grammar: PathBuf,
-    /// How many sentences
-    #[arg(short = 'n', long, value_name = "N", default_value_t = 10)]
-    count: usize,
-    /// The same seed gives the same sentences
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    seed: u64,
-    /// Print each as a JSON string, so that one with line breaks stays on one line
-    #[arg(long, conflicts_with = "out")]
-    jsonl: bool,
-    /// Write each to a numbered file in this folder
-    #[arg(long, value_name = "DIR")]
-    out: Option<PathBuf>,
+    /// The least and the most bytes of a sample, such as 100..2000
+    #[arg(long, value_name = "MIN..MAX", value_parser = lengths)]
+    length: Option<RangeInclusive<usize>>,
+    /// Draw lengths, rules, spellings and layout as these files have them
+    #[arg(long, value_name = "PATH", num_args = 1..)]
+    like: Vec<PathBuf>,
     #[command(flatten)]
-    reading: ReadArgs,
+    delivery: DeliveryArgs,
 }
 
-pub(super) fn run(args: Args) -> Result<Answer> {
-    let grammar = args.reading.load(&args.grammar)?;
-    let mut sampler = Sampler::new(&grammar, args.seed);
-    let mut stdout = BufWriter::new(std::io::stdout().lock());
-    if let Some(folder) = &args.out {
-        ensure!(!folder.is_file(), "--out {} is a file; name a folder", folder.display());
-        std::fs::create_dir_all(folder).with_context(|| format!("cannot make the folder {}", folder.display()))?;
+pub(super) fn run(mut args: Args) -> Result<Answer> {
+    let grammar = args.delivery.load(&args.grammar)?;
+    let like = if args.like.is_empty() { Vec::new() } else { read_seeds(&SeedReader::new(&grammar), &args.like)?.1 };
+    let mut corpus = Corpus::new(&grammar, args.length.clone(), &like, args.delivery.seed);
+    let next = |input: &mut Vec<u8>| corpus.next_sample().map(|text| text.as_bytes().clone_into(input)).is_some();
+    let found = match args.delivery.deliver(&args.grammar, "sample", next)? {
+        Outcome::Ended(answer) => return Ok(answer),
+        Outcome::RanOut(found) => found,
+    };
+    let path = args.grammar.display();
+    let of_length = args.length.as_ref().map(|it| format!(" of {} to {} bytes", it.start(), it.end()));
+    if found > 0 {
+        warn(format!(
+            "found only {found} distinct samples{}; {path} seems to have no more",
+            of_length.unwrap_or_default()
+        ));
+        return Ok(Answer::Done);
     }
-    for number in 1..=args.count {
-        let text = sampler.next().with_context(|| {
-            let path = args.grammar.display();
-            format!(
-                "no sentence can be drawn from {path}; check that its start rule derives one, in under a million steps"
+    match (corpus.extent().filter(|extent| *extent.start() <= MAX_SAMPLE_BYTES), of_length) {
+        (Some(extent), Some(of_length)) => {
+            let most = if *extent.end() == usize::MAX { "or more".into() } else { format!("to {}", extent.end()) };
+            bail!(
+                "found no sample{of_length}; those of {path} have about {} {most}, so change --length",
+                extent.start()
             )
-        })?;
-        match &args.out {
-            Some(folder) => {
-                let path = folder.join(format!("sample-{number:06}"));
-                std::fs::write(&path, text).with_context(|| format!("cannot write {}", path.display()))?;
-            }
-            None if args.jsonl => write!(stdout, "{}", to_jsonl([text]))?,
-            None => writeln!(stdout, "{text}")?,
         }
+        _ => bail!(
+            "no sentence can be drawn from {path}; check that its start rule derives one that is not empty, \
+             of at most {} MiB",
+            MAX_SAMPLE_BYTES >> 20
+        ),
     }
-    stdout.flush()?;
-    Ok(Answer::Done)
+}
+
+/// `MIN..MAX`, `..MAX` or one length. Both ends count, and `2kB` or `1MiB` will do for either.
+fn lengths(text: &str) -> Result<RangeInclusive<usize>, String> {
+    let (least, most) = text.split_once("..").unwrap_or((text, text));
+    let bytes = |text: &str| match text.trim().parse::<bytesize::ByteSize>() {
+        Ok(size) => Ok(usize::try_from(size.as_u64()).unwrap_or(usize::MAX)),
+        Err(_) => Err("write the least and the most bytes, such as 100..2000"),
+    };
+    match (if least.is_empty() { 0 } else { bytes(least)? }, bytes(most.trim_start_matches('='))?) {
+        (least, most) if least > most => Err("MIN is above MAX; write the least first".into()),
+        (_, 0) => Err("samples are never empty; give a MAX of at least 1".into()),
+        (_, most) if most > MAX_SAMPLE_BYTES => Err(format!("the limit is {} MiB a sample", MAX_SAMPLE_BYTES >> 20)),
+        (least, most) => Ok(least.max(1)..=most),
+    }
 }

@@ -3,21 +3,26 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{NonterminalId, Rules, Symbol};
+use super::{NonterminalId, Rules, Symbol, TokenId};
 
 /// The first step of a nonterminal's shortest derivation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Shortest {
-    /// In tokens; 0 for a nullable nonterminal.
+    /// In tokens, or the sum of their costs; 0 for a nullable nonterminal.
     pub length: u64,
     pub alternative: usize,
 }
 
 /// The shortest derivation of each nonterminal, or `None` for one that derives nothing.
+pub(crate) fn shortest_derivations(rules: &Rules) -> Vec<Option<Shortest>> {
+    cheapest_derivations(rules, |_| Some(1))
+}
+
+/// The same, where each token has a cost, or `None` if it is not to be used.
 ///
 /// Knuth's generalisation of Dijkstra's algorithm: an alternative is only chosen once all its
 /// nonterminals are settled, so following the choices always ends.
-pub(crate) fn shortest_derivations(rules: &Rules) -> Vec<Option<Shortest>> {
+pub(crate) fn cheapest_derivations(rules: &Rules, cost: impl Fn(TokenId) -> Option<u64>) -> Vec<Option<Shortest>> {
     struct Pending {
         owner: NonterminalId,
         alternative: usize,
@@ -29,12 +34,12 @@ pub(crate) fn shortest_derivations(rules: &Rules) -> Vec<Option<Shortest>> {
     let mut ready = BinaryHeap::new();
     for owner in rules.ids() {
         for (alternative, body) in rules[owner].alternatives.iter().enumerate() {
+            let Some(length) = body.iter().filter_map(|symbol| symbol.token()).map(&cost).sum() else { continue };
             let mut unsettled = 0;
             for used in body.iter().filter_map(|symbol| symbol.nonterminal()) {
                 users[used.index()].push(pending.len());
                 unsettled += 1;
             }
-            let length = (body.len() - unsettled) as u64;
             if unsettled == 0 {
                 ready.push(Reverse((length, pending.len())));
             }

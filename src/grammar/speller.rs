@@ -5,6 +5,7 @@ use rand::seq::IndexedRandom;
 use rustc_hash::FxHashSet;
 
 use super::automaton::{Automaton, Edge};
+use super::lexer::Lexer;
 use super::{Grammar, TokenId, names};
 
 /// Past this many characters a token heads for acceptance.
@@ -24,49 +25,62 @@ impl<'a> Speller<'a> {
         }
     }
 
-    /// A text that is read as `tokens`, and whose names match and differ as they must. Spellings that would be
-    /// read otherwise (a name that is a keyword, neighbours that run together) are redrawn.
+    /// A text that is read as `tokens`, and whose names match and differ as they must.
     pub fn spell(&self, tokens: &[TokenId], rng: &mut impl Rng) -> Option<String> {
-        let (lexer, layout) = (self.grammar.lexer(), self.grammar.layout());
-        let seats = lexer.seats(tokens);
-        let mut words = vec![String::new(); tokens.len()];
-        let mut used = FxHashSet::default();
-        // From the right, since where a token ends depends only on what follows it.
-        let mut backwards: Vec<char> = seats[tokens.len()].gap().rev().collect();
-        for (index, &token) in tokens.iter().enumerate().rev().filter(|(_, token)| !layout.is_textless(token)) {
-            let is_fresh = layout.fresh.contains(&token) || layout.distinct.iter().any(|names| names.token == token);
-            let suits = |word: &String| {
-                let read = lexer.match_at(seats[index], word.chars().chain(backwards.iter().rev().copied()));
-                read.is_some_and(|(read, length)| length == word.len() && lexer.may_stand_for(read, token))
-                    && !(is_fresh && used.contains(word))
-            };
-            let word = self.draws(token, rng).find(suits)?;
-            used.extend(is_fresh.then(|| word.clone()));
-            words[index] = self.completed(token, word);
-            backwards.extend(words[index].chars().rev().chain(seats[index].gap().rev()));
-        }
-        for (closer, word) in names::tied_spellings(layout, tokens, &words) {
-            words[closer] = word;
-        }
-        lexer.render(tokens, &words)
+        let draw = |index: usize, _| {
+            let token = tokens[index].index();
+            walk(&self.grammar.tokens()[token].automaton, &self.distances[token], rng)
+        };
+        self.grammar.lexer().render(tokens, &choose_words(self.grammar.lexer(), tokens, draw)?)
     }
 
     /// A text for one token, whatever stands around it. It is never one that only an alias makes that token.
     pub fn word(&self, token: TokenId, rng: &mut impl Rng) -> Option<String> {
         let word = self.draws(token, rng).find(|word| self.grammar.lexer().class_of(word, token) == Some(token))?;
-        Some(self.completed(token, word))
+        Some(completed(self.grammar.lexer(), token, word))
     }
 
     fn draws(&self, token: TokenId, rng: &mut impl Rng) -> impl Iterator<Item = String> {
         let automaton = &self.grammar.tokens()[token.index()].automaton;
         (0..SPELLING_ATTEMPTS).filter_map(move |_| walk(automaton, &self.distances[token.index()], rng))
     }
+}
 
-    fn completed(&self, token: TokenId, word: String) -> String {
-        match self.grammar.lexer().body_of(token) {
-            Some(body) => body.completed(word),
-            None => word,
-        }
+/// A word for each token, from `draw(index, attempt)`. Spellings that would be read otherwise (a name that is a
+/// keyword, neighbours that run together) or that repeat where they must not are redrawn, and tied names are copied.
+pub(crate) fn choose_words(
+    lexer: &Lexer,
+    tokens: &[TokenId],
+    mut draw: impl FnMut(usize, usize) -> Option<String>,
+) -> Option<Vec<String>> {
+    let (layout, seats) = (lexer.layout(), lexer.seats(tokens));
+    let mut words = vec![String::new(); tokens.len()];
+    let mut used = FxHashSet::default();
+    // From the right, since where a token ends depends only on what follows it.
+    let mut backwards: Vec<char> = seats[tokens.len()].gap().rev().collect();
+    for (index, &token) in tokens.iter().enumerate().rev().filter(|(_, token)| !layout.is_textless(token)) {
+        let is_fresh = layout.fresh.contains(&token) || layout.distinct.iter().any(|names| names.token == token);
+        let suits = |word: &String| {
+            let read = lexer.match_at(seats[index], word.chars().chain(backwards.iter().rev().copied()));
+            read.is_some_and(|(read, length)| length == word.len() && lexer.may_stand_for(read, token))
+                && !(is_fresh && used.contains(word))
+        };
+        let word = (0..SPELLING_ATTEMPTS).filter_map(|attempt| draw(index, attempt)).find(suits)?;
+        used.extend(is_fresh.then(|| word.clone()));
+        words[index] = completed(lexer, token, word);
+        backwards.extend(words[index].chars().rev().chain(seats[index].gap().rev()));
+    }
+    for (closer, word) in names::tied_spellings(layout, tokens, &words) {
+        words[closer] = word;
+    }
+    Some(words)
+}
+
+/// `word` with the free text that its token needs after it, if any.
+pub(crate) fn completed(lexer: &Lexer, token: TokenId, word: String) -> String {
+    match lexer.body_of(token) {
+        Some(body) => body.completed(word),
+        None => word,
     }
 }
 

@@ -1,5 +1,6 @@
 //! The commands other than `run`, and the files of earlier releases.
 
+mod fuzzing;
 mod generate;
 mod growth;
 mod infer;

@@ -47,7 +47,7 @@ pub(crate) fn blocks() -> Grammar {
     )
 }
 
-fn directives() -> Grammar {
+pub(crate) fn directives() -> Grammar {
     let lines = Lines {
         line_break: "NL",
         after: set(""),
@@ -104,7 +104,7 @@ pub(crate) fn tags() -> Grammar {
     )
 }
 
-fn readings() -> Grammar {
+pub(crate) fn readings() -> Grammar {
     let after_operands = TokenContext { not_after: set("NAME"), ..TokenContext::default() };
     laid_out(
         "s: 'type' t | NAME ('>>' | '/') NAME ('/' NAME)? | '=' REGEX; t: NAME ('<' t '>')?;

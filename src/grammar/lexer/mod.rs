@@ -20,7 +20,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::automaton::Automaton;
 use super::layout::{Body, Gap, Layout, ModeStack, Step, TokenContext};
 use super::{Token, TokenId};
+pub(crate) use bodies::width;
 use lines::LineReader;
+pub(crate) use render::Seat;
 pub(crate) use table::LexerTooLarge;
 use table::Table;
 
@@ -155,6 +157,11 @@ impl Lexer {
         cursor.modes.take(Step::Switch(mode.copied().unwrap_or(0)));
         let (read, length) = self.0.table.scan(self.start_state(&cursor), word.chars(), |_, _| false)?;
         (length == word.len() || self.body_of(read).is_some()).then_some(read)
+    }
+
+    /// The ASCII characters, a bit each, before which a text of `token` may be read as part of a longer one.
+    pub fn continuations(&self, token: TokenId) -> u128 {
+        self.0.table.continuations(token)
     }
 
     pub fn body_of(&self, token: TokenId) -> Option<Body> {

@@ -68,6 +68,16 @@ impl Table {
         Ok(Table { column_starts, ascii_columns, next, winner })
     }
 
+    /// The ASCII characters, a bit each, with which a scan that has just matched `token` may go on.
+    pub fn continuations(&self, token: TokenId) -> u128 {
+        let rows = self.next.chunks(self.column_starts.len()).zip(&self.winner);
+        let alive =
+            |row: &[u32]| (0..128).filter(|&c| row[self.ascii_columns[c] as usize] != DEAD).map(|c| 1 << c).sum();
+        rows.filter(|(_, winner)| **winner == Some(token))
+            .map(|(row, _)| alive(row))
+            .fold(0, |all, some: u128| all | some)
+    }
+
     /// The longest match from `state`, with its length in bytes (never 0). `is_hopeless` is asked, with the state
     /// and the length so far, wherever no token matches.
     #[inline]
