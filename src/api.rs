@@ -5,7 +5,6 @@ use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, OnceLock};
 use std::time::{Duration, Instant};
 
-use crate::files::write_atomically;
 use crate::grammar::Grammar;
 use crate::grammar::formats::{self, ReadOptions, export};
 use crate::grammar::parser::ParseError;
@@ -45,6 +44,8 @@ pub enum Format {
     Gbnf,
     /// EBNF for people to read.
     Ebnf,
+    /// A page of railroad diagrams.
+    Html,
 }
 
 /// How [`infer`] works. The default is the `phrasal` learner with seed 1 and no limits.
@@ -250,7 +251,8 @@ impl Grammar {
         formats::save(self, path.as_ref()).map_err(Error)
     }
 
-    /// Writes the grammar for another tool, with a warning for each way in which that tool will differ.
+    /// Writes the grammar for another tool, with a warning for each way in which that tool will differ. An
+    /// ANTLR grammar that needs lexer modes is two files: `NameLexer.g4` is written beside `Name.g4`.
     ///
     /// # Errors
     ///
@@ -263,10 +265,11 @@ impl Grammar {
             Format::Afl => export::Format::Afl,
             Format::Gbnf => export::Format::Gbnf,
             Format::Ebnf => export::Format::Ebnf,
+            Format::Html => export::Format::Html,
         };
         let path = path.as_ref();
         let exported = export::export(self, format, &path.file_stem().unwrap_or_default().to_string_lossy());
-        exported.and_then(|exported| write_atomically(path, exported.text).map(|()| exported.warnings)).map_err(Error)
+        exported.and_then(|exported| exported.save(path).map(|()| exported.warnings)).map_err(Error)
     }
 }
 

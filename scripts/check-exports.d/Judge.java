@@ -57,7 +57,9 @@ final class Judge extends BaseErrorListener {
 
     private static boolean accepts(ClassLoader loader, String name, String start, String text) throws Exception {
         var newLexer = loader.loadClass(name + "Lexer").asSubclass(Lexer.class).getConstructor(CharStream.class);
-        var newParser = loader.loadClass(name + "Parser").asSubclass(Parser.class).getConstructor(TokenStream.class);
+        // A parser grammar's class has no suffix.
+        String parserName = loader.getResource(name + "Parser.class") == null ? name : name + "Parser";
+        var newParser = loader.loadClass(parserName).asSubclass(Parser.class).getConstructor(TokenStream.class);
         Lexer lexer = newLexer.newInstance(CharStreams.fromString(text));
         Parser parser = newParser.newInstance(new CommonTokenStream(lexer));
         for (Recognizer<?, ?> recognizer : List.of(lexer, parser)) {
@@ -69,6 +71,10 @@ final class Judge extends BaseErrorListener {
             return true;
         } catch (java.lang.reflect.InvocationTargetException thrown) {
             if (thrown.getCause() instanceof Rejected) {
+                return false;
+            }
+            // The lexer pops a mode that it never entered.
+            if (thrown.getCause() instanceof java.util.EmptyStackException) {
                 return false;
             }
             throw thrown;

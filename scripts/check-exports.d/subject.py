@@ -14,16 +14,25 @@ NEAR_MISSES = 120
 MAX_LENGTH = 80
 
 
-def run(*command: str | Path, stdin: str = "", statuses: tuple[int, ...] = (0,)) -> str:
-    """The output of a command that must end with one of `statuses`."""
+def finish(*command: str | Path, stdin: str = "", statuses: tuple[int, ...] = (0,)) -> subprocess.CompletedProcess[str]:
+    """Runs a command that must end with one of `statuses`."""
     done = subprocess.run(command, input=stdin, capture_output=True, encoding="utf-8", check=False)
     if done.returncode not in statuses:
         raise RuntimeError(f"{Path(command[0]).name} failed: {done.stderr[-2000:]}")
-    return done.stdout
+    return done
+
+
+def run(*command: str | Path, stdin: str = "", statuses: tuple[int, ...] = (0,)) -> str:
+    return finish(*command, stdin=stdin, statuses=statuses).stdout
 
 
 def runner(*arguments: str | Path, statuses: tuple[int, ...] = (0,)) -> str:
     return run(os.environ["RUNNER"], *arguments, statuses=statuses)
+
+
+def is_difference(line: str) -> bool:
+    """Whether a line on stderr warns of a difference in the language, and not just of its cost."""
+    return line.startswith("warning") and "stalls" not in line
 
 
 def near_miss(text: str, other: str, rng: random.Random) -> str:
@@ -38,10 +47,13 @@ def near_miss(text: str, other: str, rng: random.Random) -> str:
 class Subject:
     grammar: Path
     folder: Path
+    warnings: str = ""
+    """How the last export said that its tool will differ."""
 
     def export(self, target: str, file_name: str) -> Path:
         out = self.folder / file_name
-        runner("export", self.grammar, "--format", target, "--out", out)
+        done = finish(os.environ["RUNNER"], "export", self.grammar, "--format", target, "--out", out)
+        self.warnings = "\n".join(line for line in done.stderr.splitlines() if is_difference(line))
         return out
 
     def verdicts(self, texts: list[str]) -> list[bool]:

@@ -8,7 +8,6 @@ use clap::ValueEnum;
 
 use super::Answer;
 use super::options::{ReadArgs, warn};
-use crate::files::write_atomically;
 use crate::grammar::formats::export::{Format, export};
 
 #[derive(clap::Args)]
@@ -33,9 +32,18 @@ pub(super) fn run(args: Args) -> anyhow::Result<Answer> {
     let name = out.unwrap_or(&args.grammar).file_stem().unwrap_or_default().to_string_lossy();
     let exported = export(&grammar, format, &name).with_context(|| args.grammar.display().to_string())?;
     exported.warnings.iter().for_each(warn);
-    match out {
-        Some(path) => write_atomically(path, exported.text)?,
-        None => std::io::stdout().write_all(exported.text.as_bytes())?,
+    match (out, &exported.beside) {
+        (Some(path), beside) => {
+            exported.save(path)?;
+            if let Some((lexer, _)) = beside {
+                eprintln!("its lexer has modes, so that is in {}", path.with_file_name(lexer).display());
+            }
+        }
+        (None, None) => std::io::stdout().write_all(exported.text.as_bytes())?,
+        (None, Some((lexer, text))) => {
+            warn(format!("its lexer has modes, so it must be a file of its own, {lexer}; --out writes both files"));
+            write!(std::io::stdout(), "{}// {lexer}\n{text}", exported.text)?;
+        }
     }
     Ok(Answer::Done)
 }

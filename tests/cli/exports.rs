@@ -8,6 +8,7 @@ use assert_cmd::assert::Assert;
 use predicates::str::contains;
 
 const JSON: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/oracles/json.g4");
+const VERSION_2: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/grammar-v2.json");
 
 fn runner_in(folder: &Path, args: &[&str]) -> Assert {
     Command::new(env!("CARGO_BIN_EXE_runner")).current_dir(folder).args(args).assert()
@@ -22,6 +23,7 @@ fn every_format_is_written_to_stdout() {
         ("afl", r#""<start>": [["#),
         ("gbnf", "root ::= value"),
         ("ebnf", r#"array ::= "[" values? "]""#),
+        ("html", r#"<section id="array">"#),
     ] {
         runner_in(Path::new("."), &["export", JSON, "--format", format]).success().stdout(contains(line)).stderr("");
     }
@@ -54,6 +56,35 @@ fn the_name_of_the_output_tells_the_format_and_a_dash_is_stdout() {
         run(&["export", JSON, "--out", file]).success();
         assert!(fs::read_to_string(folder.path().join(file)).unwrap().contains(line), "{file}");
     }
+}
+
+#[test]
+fn a_grammar_of_version_2_opens_with_every_part_of_its_layout() {
+    let folder = tempfile::tempdir().unwrap();
+    let parse = |text: &str| {
+        fs::write(folder.path().join("text"), text).unwrap();
+        runner_in(folder.path(), &["parse", VERSION_2, "text"])
+    };
+    let valid = "# x\na:\n  - b = `) c`\n    type = /a b/\n  c = |\n    ) free\ntype a[b[c>>\n\
+                 d = {e: f\ng: h}\ni = <j <k/> </j\nl = <<END\n) free\nEND";
+    parse(valid).success();
+    for (right, wrong) in
+        [("a:", "a :"), ("= <<END", "=x\nx = <<END"), ("g: h", "e: h"), ("</j", "</k"), ("  c =", " c =")]
+    {
+        parse(&valid.replace(right, wrong)).code(1);
+    }
+}
+
+#[test]
+fn a_lexer_with_modes_is_a_second_antlr_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let run = |args: &[&str]| runner_in(folder.path(), args);
+    fs::write(folder.path().join("text"), "a = `) b`\n").unwrap();
+    run(&["export", VERSION_2, "--out", "new/Two.g4"]).success().stderr(contains("new/TwoLexer.g4"));
+    run(&["parse", "new/Two.g4", "text"]).success();
+    run(&["export", VERSION_2, "--format", "antlr"])
+        .stdout(contains("lexer grammar"))
+        .stderr(contains("--out writes both"));
 }
 
 #[test]

@@ -17,16 +17,21 @@ pub(super) struct JointState {
     pub edges: Vec<Edge>,
 }
 
-/// All token automata run at once, from state 0.
+/// All token automata run at once. The first states are the starts.
 pub(super) struct Overlaps {
     pub states: Vec<JointState>,
 }
 
 impl Overlaps {
-    /// It has as many states as the grammar's lexer, which is bounded.
+    /// All tokens compete, from state 0.
     pub fn new(grammar: &Grammar) -> Self {
+        Overlaps::with_starts(grammar, &[(0..grammar.tokens().len() as u32).map(TokenId).collect()])
+    }
+
+    /// From state `n`, the sorted tokens `starts[n]` compete. It has as many states as a lexer, which is bounded.
+    pub fn with_starts(grammar: &Grammar, starts: &[Vec<TokenId>]) -> Self {
         let automaton = |token: TokenId| &grammar.tokens()[token.index()].automaton;
-        let mut keys = vec![(0..grammar.tokens().len() as u32).map(|id| (TokenId(id), 0)).collect::<Vec<_>>()];
+        let mut keys = Vec::from_iter(starts.iter().map(|tokens| Vec::from_iter(tokens.iter().map(|&id| (id, 0)))));
         let mut numbers = FxHashMap::default();
         let mut states = Vec::new();
         while let Some(key) = keys.get(states.len()).cloned() {
@@ -45,17 +50,17 @@ impl Overlaps {
                 }
             }
             // No token is empty.
-            let matching = own_states().filter(|(_, state)| state.accepting && !states.is_empty());
+            let matching = own_states().filter(|(_, state)| state.accepting && states.len() >= starts.len());
             let matches = matching.map(|(token, _)| token).collect();
             states.push(JointState { alive: key.iter().map(|&(token, _)| token).collect(), matches, edges });
         }
         Overlaps { states }
     }
 
-    /// The texts of `token` that end in a `wanted` state.
-    pub fn texts(&self, token: TokenId, wanted: impl Fn(usize) -> bool) -> Automaton {
+    /// The texts of `token` that lead from `start` to a `wanted` state.
+    pub fn texts(&self, start: usize, token: TokenId, wanted: impl Fn(usize) -> bool) -> Automaton {
         let accepts = |at: usize| self.states[at].matches.contains(&token) && wanted(at);
-        self.explore(0, accepts, |at| self.states[at].alive.binary_search(&token).is_ok())
+        self.explore(start, accepts, |at| self.states[at].alive.binary_search(&token).is_ok())
     }
 
     pub fn wins(&self, token: TokenId, state: usize) -> bool {
@@ -63,8 +68,13 @@ impl Overlaps {
     }
 
     /// The texts that the lexer reads as `token`: a name without the keywords.
-    pub fn own_texts(&self, token: TokenId) -> Automaton {
-        self.texts(token, |state| self.wins(token, state))
+    pub fn own_texts(&self, start: usize, token: TokenId) -> Automaton {
+        self.texts(start, token, |state| self.wins(token, state))
+    }
+
+    pub fn step(&self, state: usize, c: char) -> Option<usize> {
+        let edge = self.states[state].edges.iter().find(|edge| (edge.first..=edge.last).contains(&c))?;
+        Some(edge.target as usize)
     }
 
     /// For each state where a token matches, the shortest texts that would make a longer match.

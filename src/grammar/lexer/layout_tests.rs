@@ -14,7 +14,7 @@ use crate::grammar::{Grammar, TokenId};
 type Names = Layout<&'static str>;
 
 /// An ANTLR grammar under `layout`, which refers to tokens by their names or texts.
-fn laid_out(rules: &str, layout: Names) -> Grammar {
+pub(crate) fn laid_out(rules: &str, layout: Names) -> Grammar {
     let text = format!("grammar g; {rules} SPACE: [ \\n]+ -> skip;");
     let plain = read(&[("g.g4", &text)], &ReadOptions::default()).unwrap().grammar;
     let id = |name: &&str| {
@@ -26,7 +26,7 @@ fn laid_out(rules: &str, layout: Names) -> Grammar {
     Grammar::with_layout(plain.tokens().to_vec(), layout.map(id), plain.rules().clone()).unwrap()
 }
 
-fn set(names: &'static str) -> BTreeSet<&'static str> {
+pub(crate) fn set(names: &'static str) -> BTreeSet<&'static str> {
     names.split_whitespace().collect()
 }
 

@@ -19,6 +19,8 @@ mod stems;
 mod tests;
 mod words;
 
+pub(crate) use words::spell as spell_out;
+
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -122,7 +122,7 @@ fn kind_of(text: &str) -> Kind {
     }
 }
 
-fn spell(text: &str) -> String {
+pub(crate) fn spell(text: &str) -> String {
     if let Some(&(_, word)) = LIGATURES.iter().find(|&&(known, _)| known == text) {
         return word.into();
     }

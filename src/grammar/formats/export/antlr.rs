@@ -1,14 +1,20 @@
-//! ANTLR 4: a combined grammar. Its lexer chooses as ours does, so tokens keep their order.
+//! ANTLR 4. Its lexer chooses as ours does, so tokens keep their order. Only a lexer grammar may have modes, so a
+//! grammar that needs them is two files; any other is one combined grammar.
 
 use anyhow::Result;
 
+use super::Exported;
+use super::antlr_modes::Modes;
+use super::collisions::avoiding_collisions;
 use super::fold::fold;
 use super::left_recursion::without_left_recursion;
+use super::lexed::{Lexed, lexed};
 use super::listing::{Definition, Word, rule_definitions, token_definitions};
-use super::names::{Case, Names};
+use super::names::{Case, Names, token_name};
 use super::notation::Notation;
-use super::{Source, regular};
-use crate::grammar::automaton::Automaton;
+use super::shortfalls::{self, UNBALANCED};
+use super::source::Source;
+use crate::grammar::Token;
 use crate::grammar::formats::expr::Expr;
 
 const KEYWORDS: &str =
@@ -32,19 +38,43 @@ const NOTATION: Notation = Notation {
     empty: "",
 };
 
-pub(super) fn write(source: &Source, grammar_name: &str) -> Result<String> {
-    let tokens = source.grammar.tokens();
-    let rules = without_left_recursion(source.grammar.rules().clone())?;
-    let mut names = Names::avoiding(&format!("{KEYWORDS} {RESERVED}"));
+/// `stem` is that of the file, which the grammar must be named after.
+pub(super) fn write(source: &Source, stem: &str) -> Result<Exported> {
+    let mut warnings = shortfalls::of_antlr(source);
+    let name = grammar_name(stem, &mut warnings);
+    let lexed = lexed(source, without_left_recursion(source.grammar.rules().clone())?)?;
+    warnings.extend(lexed.lacks_unbalanced.then(|| UNBALANCED.into()));
+    let (source, has_modes) = (&lexed.source, lexed.source.offers.len() > 1);
+
+    let mut names = Names::avoiding(&format!("{KEYWORDS} {RESERVED} {name}"));
     // A literal in a parser rule is a token of the highest rank, which is harmless for one that wins anyway.
-    let word = |index: usize| match tokens[index].automaton.as_literal() {
-        Some(text) if source.is_used[index] => Word::Text(text),
-        _ => Word::Name(names.fresh(&tokens[index].name, Case::Shouting)),
+    let word = |(token, &is_used): (&Token, &bool)| match token.automaton.as_literal() {
+        Some(text) if is_used && !has_modes => Word::Text(text),
+        _ if token.automaton.is_empty() => Word::Name(String::new()),
+        _ => Word::Name(names.fresh(&token_name(token), Case::Shouting)),
     };
-    let words: Vec<Word> = (0..tokens.len()).map(word).collect();
-    let folded = fold(&rules, |id| source.is_helper(id));
+    let words: Vec<Word> = source.grammar.tokens().iter().zip(&source.is_used).map(word).collect();
+    let (parser, lexer) = (parser_rules(&lexed, &words, &mut names), lexer_rules(&lexed, &words, &mut names));
+
+    let advice = match source.separator(0) {
+        Some(_) => "// With Grammarinator, keep tokens apart: -s grammarinator.runtime.simple_space_serializer\n",
+        None => "",
+    };
+    Ok(match has_modes {
+        false => Exported { text: format!("{advice}grammar {name};\n\n{parser}{lexer}"), beside: None, warnings },
+        true => Exported {
+            text: format!("{advice}parser grammar {name};\n\noptions {{ tokenVocab = {name}Lexer; }}\n\n{parser}"),
+            beside: Some((format!("{name}Lexer.g4"), format!("lexer grammar {name}Lexer;\n\n{lexer}"))),
+            warnings,
+        },
+    })
+}
+
+fn parser_rules(lexed: &Lexed, words: &[Word], names: &mut Names) -> String {
+    let rules = lexed.source.grammar.rules();
+    let folded = fold(rules, |id| lexed.is_helper[id.index()]);
     let mut definitions = rule_definitions(
-        &rules,
+        rules,
         &folded,
         "start",
         |name| names.fresh(name, Case::Snake),
@@ -52,46 +82,54 @@ pub(super) fn write(source: &Source, grammar_name: &str) -> Result<String> {
     );
     let whole = [definitions[0].body.parts(), &[Expr::Atom(Word::Name("EOF".into()))]].concat();
     definitions[0].body = Expr::Sequence(whole);
-
-    let mut text = String::new();
-    if !source.grammar.lexer().separator().is_empty() {
-        text += "// With Grammarinator, keep tokens apart: -s grammarinator.runtime.simple_space_serializer\n";
-    }
-    text += &format!("grammar {grammar_name};\n\n");
-    for definition in &definitions {
-        text += &(NOTATION.definition(definition, " : ", "\n    | ") + " ;\n\n");
-    }
-    for ((token, own), word) in tokens.iter().zip(&source.own_texts).zip(&words) {
-        let (Word::Name(name), false) = (word, own.is_empty()) else { continue };
-        let automaton = plainer(own, token.automaton.without(&Automaton::literal("")));
-        for (index, definition) in token_definitions(name, &automaton, &mut names, Case::Shouting).iter().enumerate() {
-            text += &lexer_rule(definition, index > 0, token.skip);
-        }
-    }
-    Ok(text)
+    definitions.iter().map(|definition| NOTATION.definition(definition, " : ", "\n    | ") + " ;\n\n").collect()
 }
 
-fn lexer_rule(definition: &Definition, is_fragment: bool, skip: bool) -> String {
+fn lexer_rules(lexed: &Lexed, words: &[Word], names: &mut Names) -> String {
+    let (source, modes) = (&lexed.source, Modes::new(lexed, names));
+    let (mut text, mut is_defined) = (String::new(), vec![false; words.len()]);
+    for (offer, (_, tokens)) in source.offers.iter().enumerate() {
+        let mut rules = String::new();
+        for &id in tokens.iter().filter(|&&id| !source.overlaps.own_texts(offer, id).is_empty()) {
+            let (token, Word::Name(name)) = (&source.grammar.tokens()[id.index()], &words[id.index()]) else {
+                continue;
+            };
+            let mut commands = Vec::from_iter(token.skip.then(|| "skip".to_owned()));
+            commands.extend(modes.commands(offer, id));
+            if std::mem::replace(&mut is_defined[id.index()], true) {
+                commands.splice(..0, (!token.skip).then(|| format!("type({name})")));
+                let body = Expr::Atom(Word::Name(name.clone()));
+                rules += &lexer_rule(&Definition { name: names.fresh(name, Case::Shouting), body }, &commands);
+                continue;
+            }
+            let automaton = avoiding_collisions(&source.own_texts[id.index()], &token.automaton);
+            let definitions = token_definitions(name, &automaton, names, Case::Shouting);
+            rules += &lexer_rule(&definitions[0], &commands);
+            rules.extend(definitions[1..].iter().map(|state| format!("fragment {}", lexer_rule(state, &[]))));
+        }
+        if offer > 0 {
+            text += &format!("\nmode {};\n", modes.names[offer]);
+        }
+        // A mode must have a rule.
+        let placeholder = || format!("{} : '\\uFFFF' ;\n", names.fresh("nothing", Case::Shouting));
+        text += &Some(rules).filter(|rules| !rules.is_empty() || source.offers.len() == 1).unwrap_or_else(placeholder);
+    }
+    text
+}
+
+fn lexer_rule(definition: &Definition, commands: &[String]) -> String {
     let rule = |defines| NOTATION.definition(definition, defines, "\n    | ");
-    if is_fragment {
-        format!("fragment {} ;\n", rule(" : "))
-    } else if !skip {
+    if commands.is_empty() {
         format!("{} ;\n", rule(" : "))
     } else if definition.body.branches().len() > 1 {
         // A command applies to one branch only.
-        format!("{}) -> skip ;\n", rule(" : ("))
+        format!("{}) -> {} ;\n", rule(" : ("), commands.join(", "))
     } else {
-        format!("{} -> skip ;\n", rule(" : "))
+        format!("{} -> {} ;\n", rule(" : "), commands.join(", "))
     }
 }
 
-/// A token without the texts that others win, so that generators avoid them, unless that is much longer to write.
-fn plainer(own: &Automaton, whole: Automaton) -> Automaton {
-    let size = |automaton| regular::expression(automaton).map_or(usize::MAX / 4, |expression| expression.size());
-    if size(own) <= 2 * size(&whole) + 10 { own.clone() } else { whole }
-}
-
-pub(super) fn grammar_name(stem: &str, warnings: &mut Vec<String>) -> String {
+fn grammar_name(stem: &str, warnings: &mut Vec<String>) -> String {
     let is_name = stem.starts_with(|c: char| c.is_ascii_alphabetic())
         && stem.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
         && !KEYWORDS.split_whitespace().any(|keyword| keyword == stem);

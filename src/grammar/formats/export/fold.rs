@@ -12,6 +12,15 @@ const MAX_DEPTH: usize = 10;
 /// The rules that remain, the start first. `rules` must be pruned. A helper was made by the export, not by the
 /// grammar's author, and loses its name if it is used once. No left recursion is added.
 pub(super) fn fold(rules: &Rules, is_helper: impl Fn(NonterminalId) -> bool) -> Vec<(NonterminalId, Expr<Symbol>)> {
+    fold_keeping(rules, None, is_helper)
+}
+
+/// The same, but `kept` is never written in place.
+pub(super) fn fold_keeping(
+    rules: &Rules,
+    kept: Option<NonterminalId>,
+    is_helper: impl Fn(NonterminalId) -> bool,
+) -> Vec<(NonterminalId, Expr<Symbol>)> {
     let mut bodies: Vec<Expr<Symbol>> = rules.ids().map(|id| fold_rule(id, &rules[id].alternatives)).collect();
     let mut users = vec![BTreeSet::new(); bodies.len()];
     let used_by = |body: &Expr<Symbol>| Vec::from_iter(body.atoms().filter_map(|symbol| symbol.nonterminal()));
@@ -27,6 +36,7 @@ pub(super) fn fold(rules: &Rules, is_helper: impl Fn(NonterminalId) -> bool) -> 
         let worth_it = (is_repeat || is_helper(id))
             && (body.atoms().count() <= 1 || sites().flat_map(Expr::atoms).filter(|&&it| it == name).count() == 1);
         if !worth_it
+            || kept == Some(id)
             || users[id.index()].contains(&id.index())
             || sites().any(|site| site.depth() + body.depth() > MAX_DEPTH)
         {

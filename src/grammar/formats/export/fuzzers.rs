@@ -5,10 +5,13 @@ use std::collections::BTreeMap;
 use anyhow::{Result, ensure};
 use serde_json::json;
 
-use super::Source;
+use super::factoring::left_factored;
 use super::left_recursion::without_left_recursion;
-use super::lexerless::{Lexerless, Spacing, lexerless};
+use super::lexerless::{Lexerless, lexerless};
 use super::names::{Case, Names};
+use super::seating::{Fit, Spacing, Style};
+use super::shortfalls::{self, NEEDLESS_SPACES, UNBALANCED};
+use super::source::Source;
 use crate::grammar::formats::lowering::add_states;
 use crate::grammar::formats::overlaps::moves;
 use crate::grammar::formats::reshape::trimmed;
@@ -17,9 +20,16 @@ use crate::grammar::{NonterminalId, Rules, Symbol, Token, TokenId};
 
 /// Of a set with more characters past ASCII, this many are kept, evenly spread.
 const MAX_WIDE_CHARACTERS: usize = 64;
+/// Grammar-Mutator compiles every rule to C, and again to an ANTLR parser. Past this many symbols, fewer rules are
+/// worth a few seeds that parse only in part.
+const MAX_EXACT_SIZE: usize = 10_000;
 
-pub(super) fn nautilus(source: &Source) -> Result<String> {
-    let spelled = Spelled::new(lexerless(source, source.grammar.rules().clone(), Spacing::Single)?, |_| true);
+pub(super) fn nautilus(source: &Source, warnings: &mut Vec<String>) -> Result<String> {
+    warnings.extend(shortfalls::of_nautilus(source));
+    let style = Style { spacing: Spacing::Single, fit: Fit::Exact, fixes_ties: true };
+    let lexerless = lexerless(source, source.grammar.rules().clone(), style)?;
+    warnings.extend(lexerless.seated.lacks_unbalanced.then(|| UNBALANCED.into()));
+    let spelled = Spelled::new(lexerless, |_| true);
     let mut names = Names::avoiding("START Backslash");
     let names = Vec::from_iter(spelled.rules.nonterminals.iter().map(|rule| names.fresh(&rule.name, Case::Capital)));
     // A backslash cannot be escaped, and would escape a brace that came after it.
@@ -43,7 +53,19 @@ pub(super) fn nautilus(source: &Source) -> Result<String> {
 
 pub(super) fn afl(source: &Source, warnings: &mut Vec<String>) -> Result<String> {
     let is_safe = |c: char| matches!(c, ' '..='~' | '\t' | '\n' | '\r');
-    let lexerless = lexerless(source, without_left_recursion(source.grammar.rules().clone())?, Spacing::Single)?;
+    warnings.extend(shortfalls::of_afl(source));
+    let rules = without_left_recursion(source.grammar.rules().clone())?;
+    // It parses its seeds by these rules, so they allow the gaps and comments of real files.
+    let fitted = |fit| lexerless(source, rules.clone(), Style { spacing: Spacing::Free, fit, fixes_ties: true });
+    let mut lexerless = match (fitted(Fit::Exact), fitted(Fit::Lean)?) {
+        (Ok(exact), lean) if exact.seated.rules.size() <= MAX_EXACT_SIZE.max(lean.seated.rules.size()) => exact,
+        (_, lean) => {
+            warnings.push(NEEDLESS_SPACES.into());
+            lean
+        }
+    };
+    warnings.extend(lexerless.seated.lacks_unbalanced.then(|| UNBALANCED.into()));
+    lexerless.seated.rules = left_factored(lexerless.seated.rules);
     let edges = lexerless.tokens.iter().flat_map(|token| token.automaton.states()).flat_map(|state| &state.edges);
     if !edges.flat_map(|edge| edge.first..=edge.last).all(is_safe) {
         warnings.push("Grammar-Mutator is safe only with ASCII text, so other characters are left out".into());
@@ -55,12 +77,9 @@ pub(super) fn afl(source: &Source, warnings: &mut Vec<String>) -> Result<String>
         spelled.rules.nonterminals.iter().map(|rule| format!("<{}>", names.fresh(&rule.name, Case::Snake))),
     );
     let spell = |symbol: &Symbol| match *symbol {
-        Symbol::Nonterminal(id) => vec![names[id.index()].as_str()],
-        // Text such as `<a>` would be taken for a rule.
-        Symbol::Token(id) => match spelled.texts[id.index()].strip_prefix('<').filter(|rest| rest.ends_with('>')) {
-            Some(rest) => vec!["<", rest],
-            None => vec![spelled.texts[id.index()].as_str()],
-        },
+        Symbol::Nonterminal(id) => vec![names[id.index()].clone()],
+        // A longer terminal would be cut out of a seed's names, taken for a rule (`<a>`), or be a trigraph in C.
+        Symbol::Token(id) => spelled.texts[id.index()].chars().map(String::from).collect(),
     };
     let rule = |id: NonterminalId| {
         let bodies = spelled.rules[id].alternatives.iter().map(|body| Vec::from_iter(body.iter().flat_map(spell)));
@@ -76,7 +95,8 @@ struct Spelled {
 }
 
 impl Spelled {
-    fn new(Lexerless { tokens, mut rules, .. }: Lexerless, allowed: impl Fn(char) -> bool) -> Self {
+    fn new(Lexerless { tokens, seated }: Lexerless, allowed: impl Fn(char) -> bool) -> Self {
+        let mut rules = seated.rules;
         let own_count = rules.nonterminals.len();
         let nothing = Symbol::Nonterminal(rules.add_nonterminal("nothing"));
         let mut texts = Vec::new();

@@ -1,30 +1,88 @@
-//! GBNF, for constrained decoding in llama.cpp: no lexer, and no left recursion.
+//! GBNF, for constrained decoding: no lexer, no left recursion, and as few readings of a text as can be.
 
 use std::collections::BTreeMap;
 
-use super::Source;
+use anyhow::Result;
+
+use super::factoring::left_factored;
 use super::fold::fold;
 use super::left_recursion::without_left_recursion;
-use super::lexerless::{Lexerless, Spacing, lexerless};
+use super::lexerless::{Lexerless, lexerless};
 use super::listing::{Definition, Word, rule_definitions, token_definitions};
 use super::names::{Case, Names};
 use super::notation::{Notation, hex_escape};
+use super::seating::{Fit, Spacing, Style};
+use super::shortfalls::{self, NEEDLESS_SPACES, UNBALANCED};
+use super::source::Source;
+use super::stacks::Machine;
+use crate::grammar::Rules;
+use crate::grammar::formats::expr::{Expr, Times};
+use crate::grammar::sampler::Sampler;
+
+/// A model that may write white space without end sometimes does.
+const MAX_WHITE_SPACE: usize = 20;
+/// llama.cpp tries each stack on each token that a model offers. With more, that takes longer than the model does.
+const MAX_STACKS: usize = 2000;
+/// Stacks are counted on the first characters of some samples.
+const TRIAL_SAMPLES: usize = 30;
+const TRIAL_LENGTH: usize = 400;
 
 const NOTATION: Notation = Notation {
     quote: "\"",
     special_in_text: "\"\\",
     special_in_set: "[]\\",
     coded_in_set: "-^",
-    code: hex_escape,
+    // llguidance drops the zeros at the start of a longer code, and then cannot read it.
+    code: |c| match u32::from(c) {
+        code @ ..0x100 => format!("\\x{code:02X}"),
+        0x1000..0x10000 => hex_escape(c),
+        _ => c.to_string(),
+    },
     negated_set: "[^",
     empty: "\"\"",
 };
 
-pub(super) fn write(source: &Source) -> anyhow::Result<String> {
+pub(super) fn write(source: &Source, warnings: &mut Vec<String>) -> Result<String> {
+    warnings.extend(shortfalls::of_gbnf(source));
     let rules = without_left_recursion(source.grammar.rules().clone())?;
-    let Lexerless { tokens, rules, is_helper } = lexerless(source, rules, Spacing::Free)?;
-    let folded = fold(&rules, |id| is_helper[id.index()]);
-    let mut names = Names::avoiding("root");
+    let samples = Sampler::new(&source.grammar, 1).take(TRIAL_SAMPLES);
+    let samples = Vec::from_iter(samples.map(|text| String::from_iter(text.chars().take(TRIAL_LENGTH))));
+    let most_stacks = |definitions: &[Definition]| {
+        let machine = Machine::new(definitions);
+        samples.iter().fold(
+            0,
+            |most, text| if most < MAX_STACKS { most.max(machine.most_stacks(text, MAX_STACKS)) } else { most },
+        )
+    };
+    let (lean, lacks_unbalanced) = definitions(source, rules.clone(), Fit::Lean)?;
+    let lean_stacks = most_stacks(&lean);
+    let stalls = lean_stacks >= MAX_STACKS;
+    if stalls {
+        warnings.push(format!(
+            "a sample has over {MAX_STACKS} readings at once, which stalls llama.cpp's own engine; \
+             use xgrammar or llguidance, which merge readings"
+        ));
+    }
+    // To split a rule by its endings doubles the stacks, and again at each level at which it nests.
+    let chosen = match definitions(source, rules, Fit::Exact) {
+        Ok((exact, _)) if stalls || most_stacks(&exact) < MAX_STACKS.min(3 * lean_stacks + 1) => exact,
+        _ => {
+            warnings.push(NEEDLESS_SPACES.into());
+            lean
+        }
+    };
+    warnings.extend(lacks_unbalanced.then(|| UNBALANCED.into()));
+    Ok(chosen.iter().map(print).collect())
+}
+
+/// With whether they lack alternatives whose indentation does not balance.
+pub(super) fn definitions(source: &Source, rules: Rules, fit: Fit) -> Result<(Vec<Definition>, bool)> {
+    let style = Style { spacing: Spacing::Free, fit, fixes_ties: false };
+    let Lexerless { tokens, seated } = lexerless(source, rules, style)?;
+    let rules = left_factored(seated.rules);
+    let folded = fold(&rules, |id| seated.is_helper.get(id.index()).is_none_or(|&is_helper| is_helper));
+    // llguidance renames `root` to `start`.
+    let mut names = Names::avoiding("root start");
     let (mut words, mut lexical) = (BTreeMap::new(), Vec::new());
     for id in folded.iter().flat_map(|(_, body)| body.atoms()).filter_map(|symbol| symbol.token()) {
         let token = &tokens[id.index()];
@@ -36,9 +94,23 @@ pub(super) fn write(source: &Source) -> anyhow::Result<String> {
             })
         });
     }
-    let definitions =
+    let mut definitions =
         rule_definitions(&rules, &folded, "root", |name| names.fresh(name, Case::Letters), |id| words[&id].clone());
-    // A rule goes on past the end of a line only after `|`.
-    let print = |definition: &Definition| NOTATION.definition(definition, " ::= ", " |\n    ") + "\n";
-    Ok(definitions.iter().chain(&lexical).map(print).collect())
+    definitions.extend(lexical);
+    Ok((definitions, seated.lacks_unbalanced))
+}
+
+fn print(definition: &Definition) -> String {
+    let is_white = |word: &Word| match word {
+        Word::Text(text) => text.chars().all(char::is_whitespace),
+        Word::Set(set) => set.ranges().iter().flat_map(|&(first, last)| first..=last).all(char::is_whitespace),
+        Word::Name(_) => false,
+    };
+    match &definition.body {
+        Expr::Repeat(blank, Times::Plus) if matches!(&**blank, Expr::Atom(word) if is_white(word)) => {
+            format!("{} ::= {}{{1,{MAX_WHITE_SPACE}}}\n", definition.name, NOTATION.print(blank))
+        }
+        // A rule goes on past the end of a line only after `|`.
+        _ => NOTATION.definition(definition, " ::= ", " |\n    ") + "\n",
+    }
 }

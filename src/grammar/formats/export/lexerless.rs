@@ -1,258 +1,220 @@
-//! Rules for tools that have no lexer: whatever they derive, the grammar's own lexer reads back as it was meant.
-//!
-//! A name never spells a keyword, and neighbours never run together. Where two could, the left one is split by
-//! its endings, and each part is followed by whitespace or by the texts of the right one that are safe there.
-//! A rule is copied only where such a restriction reaches into it.
+//! Rules for tools that have no lexer: every token stands for its texts, and gaps are spelled out.
 
-use std::collections::BTreeMap;
-
-use anyhow::{Result, ensure};
+use anyhow::Result;
+use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
 
-use super::Source;
-use super::boundaries::{Boundaries, Ending};
-use super::proper::proper;
-use crate::grammar::automaton::{Automaton, Edge, State};
-use crate::grammar::formats::reshape::prune;
+use super::languages::{run_of, white_space};
+use super::names::token_name;
+use super::seating::{Filler, Leaf, SPACES_FOR_A_LEVEL, Seated, Spacing, Style, seated};
+use super::source::Source;
+use crate::grammar::automaton::Automaton;
+use crate::grammar::formats::overlaps::Extensions;
+use crate::grammar::layout::Mode;
+use crate::grammar::pattern::CharSet;
 use crate::grammar::{NonterminalId, Rules, Symbol, Token, TokenId};
 
-const MAX_RULES: usize = 500_000;
+/// In a row, where line breaks count.
+const MAX_EMPTY_LINES: usize = 3;
 
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Spacing {
-    /// One separator between tokens, as in a sample.
-    Single,
-    /// Any whitespace and comments, or none where the tokens stay apart.
-    Free,
-}
-
-/// Its tokens stand for their texts, and compete with nothing.
+/// Its tokens compete with nothing.
 pub(super) struct Lexerless {
     pub tokens: Vec<Token>,
-    pub rules: Rules,
-    /// By nonterminal: whether the grammar's author never named it.
-    pub is_helper: Vec<bool>,
+    pub seated: Seated,
 }
 
 /// `rules` are the grammar's own, perhaps reshaped. No left recursion is added.
-pub(super) fn lexerless(source: &Source, rules: Rules, spacing: Spacing) -> Result<Lexerless> {
-    let rules = proper(rules);
-    let out = Lexerless { tokens: Vec::new(), rules: Rules::empty(), is_helper: vec![false] };
-    let mut builder = Builder {
-        source,
-        rules: &rules,
-        boundaries: &Boundaries::new(source, &rules),
-        spacing,
-        out,
-        gap: None,
-        optional_gap: None,
-        known: FxHashMap::default(),
-        waiting: Vec::new(),
-    };
-    builder.start();
-    while let Some((id, bodies, (previous, endings))) = builder.waiting.pop() {
-        let bodies = bodies.into_iter().filter_map(|body| builder.body(body, previous, &endings));
-        builder.out.rules[id].alternatives = bodies.collect();
-        ensure!(
-            builder.out.rules.nonterminals.len() <= MAX_RULES,
-            "keeping its tokens apart takes more than {MAX_RULES} rules; export to antlr or lark"
-        );
-    }
-    prune(&mut builder.out.rules);
-    ensure!(
-        builder.out.rules.alternatives().next().is_some(),
-        "its tokens always run together, so it matches no input"
-    );
-    Ok(builder.out)
-}
-
-struct Builder<'a> {
-    source: &'a Source,
-    rules: &'a Rules,
-    boundaries: &'a Boundaries<'a>,
-    spacing: Spacing,
-    out: Lexerless,
-    gap: Option<Symbol>,
-    optional_gap: Option<Symbol>,
-    known: FxHashMap<(&'a [Symbol], Setting), Option<Symbol>>,
-    /// New rules, with the bodies that they are still to be made from.
-    waiting: Vec<(NonterminalId, Vec<&'a [Symbol]>, Setting)>,
-}
-
-/// The ending before a run of symbols, and the endings that the run may have.
-type Setting = (Ending, Vec<Ending>);
-
-impl<'a> Builder<'a> {
-    fn start(&mut self) {
-        let (start, free) = (self.rules.start, self.boundaries.free());
-        let margin = self.add_gaps();
-        let bodies = &self.rules[start].alternatives;
-        let (spaced, tight): (Vec<_>, Vec<_>) =
-            self.boundaries.endings(Symbol::Nonterminal(start)).into_iter().partition(|&it| self.takes_gap(it));
-        let mut alternatives = Vec::from_iter(bodies.iter().any(Vec::is_empty).then(|| Vec::from_iter(margin)));
-        for (endings, trailing) in [(spaced, self.optional_gap), (tight, None)] {
-            let whole = self.add_rule("whole", true, Vec::new());
-            let not_empty = bodies.iter().filter(|body| !body.is_empty() && !endings.is_empty());
-            self.waiting.push((whole, not_empty.map(Vec::as_slice).collect(), (free, endings)));
-            alternatives.push(margin.into_iter().chain([Symbol::Nonterminal(whole)]).chain(trailing).collect());
-        }
-        self.out.rules.nonterminals[0].alternatives = alternatives;
-    }
-
-    /// Defines what may stand between tokens, and gives what may stand before the first.
-    fn add_gaps(&mut self) -> Option<Symbol> {
-        let lexer = self.source.grammar.lexer();
-        if lexer.separator().is_empty() || self.spacing == Spacing::Single {
-            self.gap = self.add_token("space", Automaton::literal(lexer.separator()));
-            return None;
-        }
-        let is_skipped = |text: &str| lexer.lex(text).is_ok_and(|lexemes| lexemes.is_empty());
-        let blanks = ('\0'..='\u{3000}').filter(|c| c.is_whitespace() && is_skipped(&c.to_string()));
-        let edges: Vec<Edge> = blanks.map(|c| Edge { first: c, last: c, target: 1 }).collect();
-        let spaces =
-            Automaton::from_states([false, true].map(|accepting| State { accepting, edges: edges.clone() }).into());
-        let (gap, comments) = (self.add_rule("gap", false, Vec::new()), self.add_rule("comments", true, Vec::new()));
-        let (space, newline) =
-            (self.add_token("space", spaces.clone())?, self.add_token("newline", Automaton::literal("\n"))?);
-        let mut forms = Vec::new();
-        for (token, id) in self.source.grammar.tokens().iter().zip((0..).map(TokenId)).filter(|(token, _)| token.skip) {
-            for ending in self.boundaries.endings(Symbol::Token(id)) {
-                // A comment that could run on into the next token is ended by a line break.
-                let closed = self.boundaries.is_closed(ending);
-                if closed || (is_skipped("\n") && !self.boundaries.swallows(ending, "\n")) {
-                    let texts = self.boundaries.texts(id, self.boundaries.free(), &[ending]).without(&spaces);
-                    let comment = self.add_token(&token.name, texts);
-                    forms.extend(comment.map(|comment| if closed { vec![comment] } else { vec![comment, newline] }));
-                }
+pub(super) fn lexerless(source: &Source, rules: Rules, style: Style) -> Result<Lexerless> {
+    let mut seated = seated(source, rules, style)?;
+    let (mut tokens, mut known) = (IndexMap::new(), FxHashMap::default());
+    let extensions = &source.overlaps.extensions();
+    seated.replace_leaves(|leaf, rules, is_helper| {
+        let mut writer = Writer { source, extensions, rules, is_helper, tokens: &mut tokens, known: &mut known };
+        match *leaf {
+            Leaf::Word(token, ref texts) => {
+                Vec::from_iter(writer.token(&token_name(&source.grammar.tokens()[token.index()]), texts.clone()))
+            }
+            Leaf::Gap { filler, .. } if style.spacing == Spacing::Single => Vec::from_iter(writer.plain_gap(filler)),
+            Leaf::Gap { filler, is_optional: false } => writer.gap(filler),
+            Leaf::Gap { filler, is_optional: true } => {
+                let gap = writer.gap(filler);
+                let is_solid = |symbol: &Symbol| symbol.nonterminal().is_none_or(|id| !writer.is_helper[id.index()]);
+                if gap.iter().any(is_solid) { vec![writer.optional(gap)] } else { gap }
             }
         }
-        let comment = self.add_rule("comment", false, forms);
-        let [gap_symbol, more, comment] = [gap, comments, comment].map(Symbol::Nonterminal);
-        // A gap begins with whitespace, so that `/` and a comment stay apart.
-        self.out.rules[gap].alternatives = vec![vec![space], vec![space, more]];
-        self.out.rules[comments].alternatives =
-            vec![vec![comment], vec![comment, space], vec![comment, more], vec![comment, space, more]];
-        self.gap = Some(gap_symbol);
-        self.optional_gap = Some(Symbol::Nonterminal(self.add_rule("gap", true, vec![vec![], vec![gap_symbol]])));
-        Some(Symbol::Nonterminal(self.add_rule("margin", true, vec![vec![], vec![gap_symbol], vec![more]])))
-    }
+    });
+    let tokens = tokens.into_iter().map(|(automaton, name)| Token { name, automaton, skip: false }).collect();
+    Ok(Lexerless { tokens, seated })
+}
 
-    fn takes_gap(&self, ending: Ending) -> bool {
-        self.gap.is_some() && !self.boundaries.swallows(ending, self.source.grammar.lexer().separator())
-    }
+/// Writes gaps so that each text of one has one reading.
+struct Writer<'a> {
+    source: &'a Source,
+    extensions: &'a Extensions,
+    rules: &'a mut Rules,
+    is_helper: &'a mut Vec<bool>,
+    tokens: &'a mut IndexMap<Automaton, String>,
+    known: &'a mut FxHashMap<(&'static str, Vec<Vec<Symbol>>), NonterminalId>,
+}
 
-    fn add_rule(&mut self, name: &str, is_helper: bool, alternatives: Vec<Vec<Symbol>>) -> NonterminalId {
-        let id = self.out.rules.add_nonterminal(name);
-        self.out.rules[id].alternatives = alternatives;
-        self.out.is_helper.push(is_helper);
-        id
-    }
-
-    /// `None` if it has no text.
-    fn add_token(&mut self, name: &str, automaton: Automaton) -> Option<Symbol> {
+impl Writer<'_> {
+    /// `None` if it has no text, or only the empty one.
+    fn token(&mut self, name: &str, automaton: Automaton) -> Option<Symbol> {
         if automaton.states()[0].edges.is_empty() {
             return None;
         }
-        let tokens = &mut self.out.tokens;
-        let index = tokens.iter().position(|token| token.automaton == automaton).unwrap_or_else(|| {
-            tokens.push(Token { name: name.into(), automaton, skip: false });
-            tokens.len() - 1
-        });
-        Some(Symbol::Token(TokenId(index as u32)))
+        let entry = self.tokens.entry(automaton);
+        let id = TokenId(entry.index() as u32);
+        entry.or_insert_with(|| name.into());
+        Some(Symbol::Token(id))
     }
 
-    /// A symbol for the texts of `run` that may follow `previous` and that have one of `endings`.
-    fn restricted(&mut self, run: &'a [Symbol], previous: Ending, endings: &[Ending]) -> Option<Symbol> {
-        let previous = self.boundaries.as_seen_by(previous, run[0]);
-        let mut possible = self.boundaries.endings(run[run.len() - 1]);
-        possible.retain(|ending| endings.contains(ending));
-        if let Some(&known) = self.known.get(&(run, (previous, possible.clone()))) {
-            return known;
+    fn rule(&mut self, name: &'static str, alternatives: Vec<Vec<Symbol>>) -> Symbol {
+        Symbol::Nonterminal(*self.known.entry((name, alternatives)).or_insert_with_key(|(_, alternatives)| {
+            let id = self.rules.add_nonterminal(name);
+            self.rules[id].alternatives = alternatives.clone();
+            self.is_helper.push(name == "optional");
+            id
+        }))
+    }
+
+    fn optional(&mut self, body: Vec<Symbol>) -> Symbol {
+        self.rule("optional", vec![Vec::new(), body])
+    }
+
+    /// `start`, and then perhaps `link` and the same again. It stays recursive when it is folded: llguidance makes
+    /// one token of any other rule, and cannot take back the white space that such a token has read in vain.
+    fn chain(&mut self, name: &'static str, start: Vec<Symbol>, link: Vec<Symbol>) -> Symbol {
+        let chain = self.rule(name, vec![start.clone(), link.clone()]);
+        let more = self.optional([link, vec![chain]].concat());
+        if let Symbol::Nonterminal(id) = chain {
+            self.rules[id].alternatives = vec![[start, vec![more]].concat()];
         }
-        let symbol = match *run {
-            _ if possible.is_empty() => None,
-            [Symbol::Token(id)] => self.add_token(
-                &self.source.grammar.tokens()[id.index()].name,
-                self.boundaries.texts(id, previous, &possible),
-            ),
-            [Symbol::Nonterminal(id)] => {
-                let original = &self.rules[id];
-                let copy = self.add_rule(&original.name, self.source.is_helper(id), Vec::new());
-                self.waiting.push((
-                    copy,
-                    original.alternatives.iter().map(Vec::as_slice).collect(),
-                    (previous, possible.clone()),
-                ));
-                Some(Symbol::Nonterminal(copy))
-            }
-            _ => {
-                let rest = self.add_rule("rest", true, Vec::new());
-                self.waiting.push((rest, vec![run], (previous, possible.clone())));
-                Some(Symbol::Nonterminal(rest))
-            }
+        chain
+    }
+
+    fn plain_gap(&mut self, filler: Filler) -> Option<Symbol> {
+        let text = match filler {
+            Filler::Opening => String::new(),
+            Filler::Blank { mode, .. } => String::from_iter(self.source.separator(mode)),
+            Filler::NewLine { level, .. } => format!("\n{}", margin(level)),
+            Filler::LastLineEnd => "\n".into(),
         };
-        self.known.insert((run, (previous, possible)), symbol);
-        symbol
+        self.token("space", Automaton::literal(&text))
     }
 
-    fn body(&mut self, mut run: &'a [Symbol], mut previous: Ending, endings: &[Ending]) -> Option<Vec<Symbol>> {
-        let free = self.boundaries.free();
-        let mut body = Vec::new();
-        while run.len() > 1 {
-            let (head, rest) = run.split_at(1);
-            let mut joints = BTreeMap::<Joint, Vec<Ending>>::new();
-            for ending in self.boundaries.endings(head[0]) {
-                joints.entry(self.joint(ending, rest[0])).or_default().push(ending);
+    fn gap(&mut self, filler: Filler) -> Vec<Symbol> {
+        let is_indented = self.source.grammar.layout().lines.as_ref().is_some_and(|lines| lines.indentation.is_some());
+        match filler {
+            Filler::Blank { mode, may_break } => {
+                // It begins with white space, so that `/` and a comment stay apart.
+                let body =
+                    Vec::from_iter(self.space(mode, may_break).into_iter().chain(self.comments(mode, may_break)));
+                vec![self.rule(if may_break { "gap" } else { "inline gap" }, vec![body])]
             }
-            let (only, head_endings) = joints.first_key_value()?;
-            let (between, next) = match *only {
-                _ if joints.len() > 1 => (None, None),
-                Joint::Gap => (self.gap, Some(free)),
-                Joint::Tight(ending) => (None, Some(ending)),
-                Joint::Either(ending) => (self.optional_gap, (ending == free).then_some(free)),
-            };
-            let Some(next) = next else {
-                let split = |(joint, head_endings): (Joint, Vec<Ending>)| {
-                    Some(vec![self.restricted(head, previous, &head_endings)?, self.joined(joint, rest, endings)])
+            Filler::Opening if is_indented => {
+                let comment = self.comment_line(0).map(|comment| self.optional(comment));
+                let lines = comment.into_iter().chain([self.line_ends(0)]).collect();
+                vec![self.rule("opening", vec![lines])]
+            }
+            Filler::Opening if self.source.separator(0).is_none() => Vec::new(),
+            Filler::Opening => {
+                let space = self.optional_space(0, true);
+                space.into_iter().chain(self.comments(0, true)).collect()
+            }
+            Filler::NewLine { mode, level } => {
+                let margin = match is_indented {
+                    true => self.token("margin", Automaton::literal(&margin(level))),
+                    false => self.optional_space(mode, false),
                 };
-                let alternatives = joints.into_iter().filter_map(split).collect();
-                body.push(Symbol::Nonterminal(self.add_rule("split", true, alternatives)));
-                return Some(body);
+                [self.new_line(mode)].into_iter().chain(margin).collect()
+            }
+            Filler::LastLineEnd => {
+                let line_end = self.new_line(0);
+                [self.optional(vec![line_end])].into_iter().chain(self.optional_space(0, false)).collect()
+            }
+        }
+    }
+
+    fn space(&mut self, mode: Mode, may_break: bool) -> Option<Symbol> {
+        let blanks = white_space().filter(|&c| self.source.skips(mode, c) && (may_break || c != '\n'));
+        self.token(if may_break { "space" } else { "inline space" }, run_of(&CharSet::from_chars(blanks)))
+    }
+
+    fn optional_space(&mut self, mode: Mode, may_break: bool) -> Option<Symbol> {
+        self.space(mode, may_break).map(|space| self.optional(vec![space]))
+    }
+
+    /// The comments that nothing could make longer, and those that a line break ends.
+    fn comment_kinds(&mut self, mode: Mode) -> [Vec<Symbol>; 2] {
+        let (source, mut kinds) = (self.source, [Vec::new(), Vec::new()]);
+        let spaces = run_of(&CharSet::from_chars(white_space()));
+        for (token, id) in source.grammar.tokens().iter().zip(source.token_ids()) {
+            if !token.skip || !source.context(id).steps.is_empty() {
+                continue;
+            }
+            let kind_at = |state: usize| {
+                let longer = &self.extensions.automata[self.extensions.of_state[state]?];
+                let is_ended = source.skips(mode, '\n') && !longer.accepts("\n");
+                (longer.is_empty() || is_ended).then_some(usize::from(!longer.is_empty()))
             };
-            body.push(self.restricted(head, previous, head_endings)?);
-            body.extend(between);
-            (run, previous) = (rest, next);
+            let of_kind =
+                |kind| source.overlaps.texts(mode, id, |at| source.overlaps.wins(id, at) && kind_at(at) == Some(kind));
+            for (kind, texts) in [0, 1].map(of_kind).into_iter().enumerate() {
+                kinds[kind].extend(self.token(&token.name, texts.without(&spaces)));
+            }
         }
-        body.push(self.restricted(run, previous, endings)?);
-        Some(body)
+        kinds
     }
 
-    fn joint(&self, ending: Ending, next: Symbol) -> Joint {
-        match (self.takes_gap(ending), self.spacing) {
-            (true, Spacing::Single) => Joint::Gap,
-            (true, Spacing::Free) => Joint::Either(self.boundaries.as_seen_by(ending, next)),
-            (false, _) => Joint::Tight(self.boundaries.as_seen_by(ending, next)),
+    fn any_comment(&mut self, forms: Vec<Vec<Symbol>>) -> Option<Symbol> {
+        (!forms.is_empty()).then(|| self.rule("comment", forms))
+    }
+
+    /// Any number of comments, each with the white space after it.
+    fn comments(&mut self, mode: Mode, may_break: bool) -> Option<Symbol> {
+        let [closed, open] = self.comment_kinds(mode);
+        let mut forms = Vec::from_iter(closed.into_iter().map(|comment| vec![comment]));
+        if may_break {
+            let newline = self.token("newline", Automaton::literal("\n"))?;
+            forms.extend(open.into_iter().map(|comment| vec![comment, newline]));
+        }
+        let comment = self.any_comment(forms)?;
+        let item = [comment].into_iter().chain(self.optional_space(mode, may_break)).collect();
+        let comments = self.chain("comments", item, Vec::new());
+        Some(self.optional(vec![comments]))
+    }
+
+    /// A comment of any kind, before the end of its line.
+    fn last_comment(&mut self, mode: Mode) -> Option<Symbol> {
+        let forms = self.comment_kinds(mode).concat().into_iter().map(|comment| vec![comment]).collect();
+        self.any_comment(forms)
+    }
+
+    fn comment_line(&mut self, mode: Mode) -> Option<Vec<Symbol>> {
+        let comment = self.last_comment(mode)?;
+        Some(self.optional_space(mode, false).into_iter().chain([comment]).collect())
+    }
+
+    /// A line break, and the lines after it that have no token.
+    fn line_ends(&mut self, mode: Mode) -> Symbol {
+        let one = self.optional_space(mode, false).into_iter().chain(self.token("newline", Automaton::literal("\n")));
+        let one = self.rule("line break", vec![one.collect()]);
+        let run = (0..MAX_EMPTY_LINES).fold(vec![one], |run, _| vec![one, self.optional(run)]);
+        match self.comment_line(mode) {
+            Some(comment) => self.chain("line breaks", run, comment),
+            None => self.rule("line breaks", vec![run]),
         }
     }
 
-    /// A symbol for `rest` with the joint before it.
-    fn joined(&mut self, joint: Joint, rest: &'a [Symbol], endings: &[Ending]) -> Symbol {
-        let mut alternatives = Vec::new();
-        if let Joint::Gap | Joint::Either(_) = joint {
-            let spaced = self.gap.zip(self.restricted(rest, self.boundaries.free(), endings));
-            alternatives.extend(spaced.map(|(gap, rest)| vec![gap, rest]));
-        }
-        if let Joint::Tight(ending) | Joint::Either(ending) = joint {
-            alternatives.extend(self.restricted(rest, ending, endings).map(|rest| vec![rest]));
-        }
-        Symbol::Nonterminal(self.add_rule("joined", true, alternatives))
+    fn new_line(&mut self, mode: Mode) -> Symbol {
+        let comment = self.space(mode, false).zip(self.last_comment(mode));
+        let comment = comment.map(|(space, comment)| self.optional(vec![space, comment]));
+        let body = comment.into_iter().chain([self.line_ends(mode)]).collect();
+        self.rule("line end", vec![body])
     }
 }
 
-/// How two neighbours meet: across a gap, or touching with the left one's ending, or either way.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Joint {
-    Gap,
-    Tight(Ending),
-    Either(Ending),
+fn margin(level: i32) -> String {
+    " ".repeat(SPACES_FOR_A_LEVEL * level as usize)
 }

@@ -1,29 +1,42 @@
-//! Grammars for other tools. Each export holds the lexical rules and keeps the language.
+//! Grammars for other tools. Each export holds the lexical rules, keeps the language as far as its tool can, and
+//! [warns](shortfalls) of the rest.
 
 mod algebra;
 mod antlr;
-mod boundaries;
+mod antlr_modes;
+mod collisions;
 mod ebnf;
+mod examples;
+mod factoring;
 mod fold;
 mod fuzzers;
 mod gbnf;
+mod html;
+mod languages;
 mod lark;
 mod left_recursion;
+mod lexed;
 mod lexerless;
 mod listing;
 mod names;
 mod notation;
+mod outline;
 mod proper;
 mod regular;
+mod seating;
+mod shortfalls;
+mod source;
+mod stacks;
 #[cfg(test)]
 mod tests;
 
-use anyhow::{Result, ensure};
+use std::path::Path;
 
-use super::overlaps::Overlaps;
-use super::reshape::trimmed;
-use crate::grammar::automaton::Automaton;
-use crate::grammar::{Grammar, NonterminalId, TokenId};
+use anyhow::Result;
+
+use self::source::Source;
+use crate::files::write_atomically;
+use crate::grammar::Grammar;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
 pub(crate) enum Format {
@@ -35,14 +48,18 @@ pub(crate) enum Format {
     Nautilus,
     /// The Grammar-Mutator of AFL++
     Afl,
-    /// Constrained decoding in llama.cpp
+    /// Constrained decoding in llama.cpp, llguidance and xgrammar
     Gbnf,
     /// For people to read
     Ebnf,
+    /// A page of railroad diagrams
+    Html,
 }
 
 pub(crate) struct Exported {
     pub text: String,
+    /// The name and the text of a file that must lie beside it.
+    pub beside: Option<(String, String)>,
     pub warnings: Vec<String>,
 }
 
@@ -51,46 +68,22 @@ pub(crate) fn export(grammar: &Grammar, format: Format, name: &str) -> Result<Ex
     let source = Source::new(grammar)?;
     let mut warnings = Vec::new();
     let text = match format {
-        Format::Antlr => antlr::write(&source, &antlr::grammar_name(name, &mut warnings))?,
-        Format::Lark => lark::write(&source)?,
-        Format::Nautilus => fuzzers::nautilus(&source)?,
+        Format::Antlr => return antlr::write(&source, name),
+        Format::Lark => lark::write(&source, &mut warnings)?,
+        Format::Nautilus => fuzzers::nautilus(&source, &mut warnings)?,
         Format::Afl => fuzzers::afl(&source, &mut warnings)?,
-        Format::Gbnf => gbnf::write(&source)?,
+        Format::Gbnf => gbnf::write(&source, &mut warnings)?,
         Format::Ebnf => ebnf::write(&source),
+        Format::Html => html::write(&source, name)?,
     };
-    Ok(Exported { text, warnings })
+    Ok(Exported { text, beside: None, warnings })
 }
 
-/// A grammar without the rules that no input can use, and what every export asks about its tokens.
-struct Source {
-    grammar: Grammar,
-    overlaps: Overlaps,
-    /// By token: the texts that the lexer reads as it.
-    own_texts: Vec<Automaton>,
-    /// By token: whether a rule has it.
-    is_used: Vec<bool>,
-}
-
-impl Source {
-    fn new(grammar: &Grammar) -> Result<Self> {
-        let (tokens, overlaps) = (grammar.tokens(), Overlaps::new(grammar));
-        let own_texts: Vec<_> = (0..tokens.len() as u32).map(|id| overlaps.own_texts(TokenId(id))).collect();
-        let reaches_parser = |id: TokenId| !tokens[id.index()].skip && !own_texts[id.index()].is_empty();
-        let mut rules = grammar.rules().clone();
-        for rule in &mut rules.nonterminals {
-            rule.alternatives.retain(|body| body.iter().all(|symbol| symbol.token().is_none_or(reaches_parser)));
+impl Exported {
+    pub fn save(&self, path: &Path) -> Result<()> {
+        if let Some((name, text)) = &self.beside {
+            write_atomically(&path.with_file_name(name), text)?;
         }
-        let rules = trimmed(rules);
-        ensure!(!rules[rules.start].alternatives.is_empty(), "it matches no input, so there is nothing to export");
-        let mut is_used = vec![false; tokens.len()];
-        for id in rules.alternatives().flat_map(|(_, body)| body).filter_map(|symbol| symbol.token()) {
-            is_used[id.index()] = true;
-        }
-        Ok(Source { grammar: grammar.with_rules(rules), overlaps, own_texts, is_used })
-    }
-
-    /// Reshaping keeps ids, so the rules that it adds come last.
-    fn is_helper(&self, id: NonterminalId) -> bool {
-        id.index() >= self.grammar.rules().nonterminals.len()
+        write_atomically(path, &self.text)
     }
 }

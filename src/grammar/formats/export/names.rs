@@ -2,6 +2,9 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::grammar::Token;
+use crate::grammar::naming::spell_out;
+
 const MAX_LENGTH: usize = 60;
 
 #[derive(Clone, Copy)]
@@ -39,6 +42,14 @@ impl Names {
         }
         name
     }
+}
+
+/// Its name, or else words for its marks.
+pub(super) fn token_name(token: &Token) -> String {
+    if token.name.contains(|c: char| c.is_ascii_alphabetic()) {
+        return token.name.clone();
+    }
+    spell_out(&token.automaton.as_literal().unwrap_or_else(|| token.name.split(' ').take(1).collect()))
 }
 
 /// Its ASCII words in lower case, joined by `_` and starting with a letter.

@@ -1,3 +1,6 @@
+mod layouts;
+mod tools;
+
 use clap::ValueEnum;
 use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
@@ -5,7 +8,8 @@ use rand_pcg::Pcg64;
 
 use super::left_recursion::without_left_recursion;
 use super::proper::cycles;
-use super::{Format, export};
+use super::shortfalls::NEEDLESS_SPACES;
+use super::{Exported, Format, export};
 use crate::grammar::automaton::Automaton;
 use crate::grammar::formats::cursor::closing;
 use crate::grammar::formats::overlaps::Overlaps;
@@ -60,12 +64,12 @@ fn random_grammar(rng: &mut impl Rng) -> Grammar {
 }
 
 /// Calls `test` with each random grammar that can be exported, and its export.
-fn for_random_grammars(format: Format, mut test: impl FnMut(&Grammar, &str)) {
+fn for_random_grammars(format: Format, mut test: impl FnMut(&Grammar, &Exported)) {
     let mut rng = Pcg64::seed_from_u64(1);
     let mut tried = 0;
     for grammar in (0..200).map(|_| random_grammar(&mut rng)) {
         match export(&grammar, format, "g") {
-            Ok(exported) => test(&grammar, &exported.text),
+            Ok(exported) => test(&grammar, &exported),
             Err(_) => assert_eq!(Sampler::new(&grammar, 1).next(), None),
         }
         tried += usize::from(Sampler::new(&grammar, 1).next().is_some());
@@ -77,7 +81,7 @@ fn for_random_grammars(format: Format, mut test: impl FnMut(&Grammar, &str)) {
 fn antlr_and_lark_exports_read_back_as_the_same_language() {
     let texts = all_texts("ab\\ ", 4);
     for (format, file) in [(Format::Antlr, "g.g4"), (Format::Lark, "g.lark")] {
-        for_random_grammars(format, |grammar, text| {
+        for_random_grammars(format, |grammar, Exported { text, .. }| {
             let copy = read_one(file, text).unwrap_or_else(|error| panic!("{error}\n{text}")).grammar;
             let samples = [grammar, &copy].into_iter().flat_map(|grammar| Sampler::new(grammar, 1).take(3));
             let (ours, theirs) = (Parser::new(grammar), Parser::new(&copy));
@@ -120,7 +124,8 @@ fn read_afl(text: &str) -> Grammar {
 
 /// GBNF as a grammar whose tokens are single characters.
 fn read_gbnf(text: &str) -> Grammar {
-    let (mut lark, mut rest) = (String::new(), text.replace(" |\n", " |").replace(" ::=", ":"));
+    let (mut lark, mut rest) =
+        (String::new(), text.replace(" |\n", " |").replace(" ::=", ":").replace("{1,20}", " ~ 1..20"));
     while let Some(open) = rest.find(['"', '[']) {
         let is_set = rest[open..].starts_with('[');
         let end = open + 2 + closing(&rest[open + 1..], if is_set { ']' } else { '"' }).unwrap();
@@ -141,9 +146,10 @@ fn has_short_reach(grammar: &Grammar) -> bool {
 #[test]
 fn gbnf_has_the_same_language_without_a_lexer() {
     let texts = all_texts("ab\\ ", 4);
-    for_random_grammars(Format::Gbnf, |grammar, text| {
+    for_random_grammars(Format::Gbnf, |grammar, Exported { text, warnings, .. }| {
         let (ours, theirs) = (Parser::new(grammar), Parser::new(&read_gbnf(text)));
-        for input in texts.iter().filter(|input| has_short_reach(grammar) || ours.accepts(input)) {
+        let (may_gain, may_lose) = (!has_short_reach(grammar), warnings.iter().any(|it| it == NEEDLESS_SPACES));
+        for input in texts.iter().filter(|input| if ours.accepts(input) { !may_lose } else { !may_gain }) {
             assert_eq!(ours.accepts(input), theirs.accepts(input), "{input:?} under\n{text}");
         }
     });
@@ -163,7 +169,7 @@ fn what_a_fuzzer_derives_is_in_the_language() {
             assert!(parser.accepts(&sample), "{sample:?} from\n{text}");
         }
     };
-    for_random_grammars(Format::Afl, |grammar, text| {
+    for_random_grammars(Format::Afl, |grammar, Exported { text, .. }| {
         if has_short_reach(grammar) {
             all_valid(grammar, text);
         }
