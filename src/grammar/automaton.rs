@@ -118,6 +118,19 @@ impl Automaton {
         end.is_some_and(|state| self.states[state as usize].accepting)
     }
 
+    /// The length in bytes of the longest start of `text` that it accepts, other than the empty one.
+    pub fn longest_prefix(&self, text: &str) -> Option<usize> {
+        let (mut state, mut longest) = (0, None);
+        for (at, c) in text.char_indices() {
+            let Some(next) = self.step(state, c) else { break };
+            state = next;
+            if self.states[state as usize].accepting {
+                longest = Some(at + c.len_utf8());
+            }
+        }
+        longest
+    }
+
     pub fn is_empty(&self) -> bool {
         !self.states.iter().any(|state| state.accepting)
     }

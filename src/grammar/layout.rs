@@ -39,6 +39,8 @@ pub(crate) struct Layout<T: Ord = TokenId> {
     pub ties: Vec<Tie<T>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub distinct: Vec<Distinct<T>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub references: Vec<Reference<T>>,
     /// Tokens that a generator never spells alike twice in a text, since some of their places must differ.
     #[serde(skip_serializing_if = "BTreeSet::is_empty")]
     pub fresh: BTreeSet<T>,
@@ -140,10 +142,23 @@ pub(crate) struct Distinct<T = TokenId> {
     pub reset_by: Option<T>,
 }
 
+/// Places that name something declared. A generator obeys this. The parser cannot, as it knows only some ways to declare.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, bound(deserialize = "T: Ord + Deserialize<'de>"))]
+pub(crate) struct Reference<T: Ord = TokenId> {
+    /// It refers where it follows `after` or, with `within`, stands directly in such a bracket that does.
+    pub token: T,
+    pub after: T,
+    pub within: Option<T>,
+    /// Outside all brackets, a name after one of these is declared.
+    pub declarers: BTreeSet<T>,
+}
+
 impl<T: Ord> Default for Layout<T> {
     fn default() -> Self {
-        let (modes, contexts, brackets, lines, gaps, aliases, recuts, ties, distinct, fresh) = Default::default();
-        Layout { modes, contexts, brackets, lines, gaps, aliases, recuts, ties, distinct, fresh }
+        let (modes, contexts, brackets, lines, gaps, aliases, recuts, ties, distinct, references, fresh) =
+            Default::default();
+        Layout { modes, contexts, brackets, lines, gaps, aliases, recuts, ties, distinct, references, fresh }
     }
 }
 
@@ -204,6 +219,12 @@ impl<T: Ord> Layout<T> {
             not_after: old.not_after.as_ref().map(&to),
             reset_by: old.reset_by.as_ref().map(&to),
         };
+        let reference = |old: &Reference<T>| Reference {
+            token: to(&old.token),
+            after: to(&old.after),
+            within: old.within.as_ref().map(&to),
+            declarers: set(&old.declarers),
+        };
         Layout {
             modes: self.modes.clone(),
             contexts: self.contexts.iter().map(|(token, old)| (to(token), context(old))).collect(),
@@ -214,6 +235,7 @@ impl<T: Ord> Layout<T> {
             recuts: self.recuts.iter().map(pair).collect(),
             ties: self.ties.iter().map(tie).collect(),
             distinct: self.distinct.iter().map(distinct).collect(),
+            references: self.references.iter().map(reference).collect(),
             fresh: set(&self.fresh),
         }
     }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::TokenId;
-use super::layout::{Distinct, Layout, Nesting, Tie};
+use super::layout::{Distinct, Layout, Nesting, Reference, Tie};
 use super::lexer::Lexeme;
 
 /// How a name is wrong.
@@ -46,6 +46,44 @@ pub(crate) fn tied_spellings(layout: &Layout, tokens: &[TokenId], words: &[impl 
         closers
     };
     layout.ties.iter().flat_map(of_tie).collect()
+}
+
+/// The positions of the references in `tokens`, and those of the names that are declared.
+pub(crate) fn references(layout: &Layout, tokens: &[TokenId]) -> (Vec<usize>, Vec<usize>) {
+    let (mut referring, mut declared) = (Vec::new(), Vec::new());
+    let (mut nesting, mut leads) = (Nesting::default(), Vec::new());
+    for (at, &token) in tokens.iter().enumerate().take(if layout.references.is_empty() { 0 } else { usize::MAX }) {
+        let previous = tokens[..at].last().copied();
+        let own = || layout.references.iter().filter(|reference| reference.token == token);
+        let is_place = |reference: &Reference| match reference.within {
+            None => previous == Some(reference.after),
+            within => nesting.within() == within && leads.last() == Some(&Some(reference.after)),
+        };
+        if own().any(is_place) {
+            referring.push(at);
+        } else if nesting.depth() == 0
+            && own().any(|known| previous.is_some_and(|lead| known.declarers.contains(&lead)))
+        {
+            declared.push(at);
+        }
+        nesting.pass(&layout.brackets, token);
+        leads.resize(nesting.depth(), previous);
+    }
+    (referring, declared)
+}
+
+/// Spells each closer as its opener, and each reference as another declared name. Fails if too few are declared.
+pub(crate) fn bind<W: AsRef<str> + Clone + From<String>>(
+    layout: &Layout,
+    tokens: &[TokenId],
+    words: &mut [W],
+) -> Option<()> {
+    for (closer, word) in tied_spellings(layout, tokens, words) {
+        words[closer] = word.into();
+    }
+    let (referring, declared) = references(layout, tokens);
+    referring.iter().zip(&declared).for_each(|(&at, &name)| words[at] = words[name].clone());
+    (referring.len() <= declared.len()).then_some(())
 }
 
 impl Distinct {

@@ -5,6 +5,7 @@ use rand::seq::IndexedRandom;
 use rustc_hash::FxHashSet;
 
 use super::automaton::{Automaton, Edge};
+use super::layout::Layout;
 use super::lexer::Lexer;
 use super::{Grammar, TokenId, names};
 
@@ -42,7 +43,8 @@ impl<'a> Speller<'a> {
 
     fn draws(&self, token: TokenId, rng: &mut impl Rng) -> impl Iterator<Item = String> {
         let automaton = &self.grammar.tokens()[token.index()].automaton;
-        (0..SPELLING_ATTEMPTS).filter_map(move |_| walk(automaton, &self.distances[token.index()], rng))
+        let draw = move |_| walk(automaton, &self.distances[token.index()], rng);
+        (0..SPELLING_ATTEMPTS).filter_map(draw)
     }
 }
 
@@ -65,15 +67,19 @@ pub(crate) fn choose_words(
             read.is_some_and(|(read, length)| length == word.len() && lexer.may_stand_for(read, token))
                 && !(is_fresh && used.contains(word))
         };
-        let word = (0..SPELLING_ATTEMPTS).filter_map(|attempt| draw(index, attempt)).find(suits)?;
+        let drawn = |attempt| draw(index, attempt).filter(|word| !is_risky(layout, attempt, word));
+        let word = (0..SPELLING_ATTEMPTS).filter_map(drawn).find(suits)?;
         used.extend(is_fresh.then(|| word.clone()));
         words[index] = completed(lexer, token, word);
         backwards.extend(words[index].chars().rev().chain(seats[index].gap().rev()));
     }
-    for (closer, word) in names::tied_spellings(layout, tokens, &words) {
-        words[closer] = word;
-    }
+    names::bind(layout, tokens, &mut words)?;
     Some(words)
+}
+
+/// Where line breaks count, some places refuse one within a token. So the first half of the attempts do without.
+fn is_risky(layout: &Layout, attempt: usize, word: &str) -> bool {
+    layout.lines.is_some() && 2 * attempt < SPELLING_ATTEMPTS && word.contains(['\n', '\r'])
 }
 
 /// `word` with the free text that its token needs after it, if any.

@@ -11,6 +11,11 @@ pub(super) struct Brackets {
 }
 
 impl Brackets {
+    /// An opener may have several closers, and a closer several openers.
+    pub fn new(pairs: Vec<(TokenId, TokenId)>) -> Self {
+        Brackets { pairs }
+    }
+
     /// Keeps each candidate pair that occurs, and that every example balances together with the pairs before it.
     pub fn balanced_in(candidates: impl IntoIterator<Item = (TokenId, TokenId)>, examples: &[Sentence]) -> Self {
         let mut brackets = Brackets::default();
@@ -40,15 +45,30 @@ impl Brackets {
     }
 
     pub fn is_balanced(&self, tokens: &[TokenId]) -> bool {
-        let mut awaited = Vec::new();
+        let mut open = Vec::new();
         for &token in tokens {
-            if let Some(close) = self.closer_of(token) {
-                awaited.push(close);
-            } else if self.is_closer(token) && awaited.pop() != Some(token) {
+            if self.closer_of(token).is_some() {
+                open.push(token);
+            } else if self.is_closer(token) && !open.pop().is_some_and(|opener| self.pairs.contains(&(opener, token))) {
                 return false;
             }
         }
-        awaited.is_empty()
+        open.is_empty()
+    }
+
+    /// The positions of the brackets without which `tokens` are balanced.
+    pub fn unmatched(&self, tokens: &[TokenId]) -> Vec<usize> {
+        let (mut open, mut lone) = (Vec::new(), Vec::new());
+        for (at, &token) in tokens.iter().enumerate() {
+            if self.closer_of(token).is_some() {
+                open.push(at);
+            } else if self.is_closer(token)
+                && open.pop_if(|last| self.pairs.contains(&(tokens[*last], token))).is_none()
+            {
+                lone.push(at);
+            }
+        }
+        [open, lone].concat()
     }
 
     /// The cut points of each nesting level of balanced `tokens`: inner levels first, the whole last.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::Sentence;
 use super::brackets::Brackets;
-use crate::grammar::names::tied_spellings;
+use crate::grammar::names;
 use crate::grammar::{Grammar, TokenId};
 
 pub(super) struct Lexicon {
@@ -17,6 +17,8 @@ pub(super) struct Lexicon {
     pub brackets: Brackets,
     /// The classes of names and literals (not of operators or keywords), the class of plain names first.
     pub atoms: Vec<TokenId>,
+    /// A program that declares a name. A query has a copy in front for each reference, which then stands anywhere.
+    pub declaration: Sentence,
 }
 
 impl Lexicon {
@@ -30,8 +32,20 @@ impl Lexicon {
     }
 
     /// The text of `tokens` when each class is spelled as in `words`, or `None` if it would read as other tokens.
-    /// Names that may have to differ are numbered from the left, so that equal sentences still give equal texts.
     pub fn render(&self, words: &[String], tokens: &[TokenId]) -> Option<String> {
+        let tokens = self.with_declarations(tokens);
+        self.grammar.lexer().render(&tokens, &self.spellings(words, &tokens))
+    }
+
+    pub fn with_declarations<'t>(&self, tokens: &'t [TokenId]) -> Cow<'t, [TokenId]> {
+        match names::references(self.grammar.layout(), tokens).0.len() {
+            0 => tokens.into(),
+            count => [&self.declaration.repeat(count), tokens].concat().into(),
+        }
+    }
+
+    /// Names that may have to differ are numbered from the left, so that equal sentences still give equal texts.
+    pub fn spellings<'w>(&self, words: &'w [String], tokens: &[TokenId]) -> Vec<Cow<'w, str>> {
         let layout = self.grammar.layout();
         let mut counts = 0..;
         let spelled = |token: &TokenId| match &words[token.index()] {
@@ -39,10 +53,9 @@ impl Lexicon {
             word => Cow::Borrowed(word.as_str()),
         };
         let mut spellings: Vec<Cow<str>> = tokens.iter().map(spelled).collect();
-        for (closer, word) in tied_spellings(layout, tokens, &spellings) {
-            spellings[closer] = word.into();
-        }
-        self.grammar.lexer().render(tokens, &spellings)
+        // A reference that is left unbound is the oracle's to judge.
+        let _ = names::bind(layout, tokens, &mut spellings);
+        spellings
     }
 }
 

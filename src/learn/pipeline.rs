@@ -46,14 +46,16 @@ pub(crate) fn infer(
     teacher.enter_phase("examples");
     let verdicts: Vec<Result<bool, Stop>> = examples.par_iter().map(|example| teacher.accepts(example)).collect();
     let judged = |wanted| (0..examples.len()).filter(|&index| verdicts[index] == Ok(wanted)).collect::<Vec<usize>>();
-    let valid: Vec<&str> = judged(true).into_iter().map(|index| examples[index].as_str()).collect();
+    let valid_indices = judged(true);
+    let valid: Vec<&str> = valid_indices.iter().map(|&index| examples[index].as_str()).collect();
     let screening_stop = verdicts.iter().find_map(|verdict| verdict.clone().err());
     if valid.is_empty() {
         return Err(screening_stop.map_or(InferenceError::NoValidExample(examples.len()), InferenceError::Stopped));
     }
 
     let monitor = Monitor::new(&teacher, valid.len(), observer);
-    let (lexicon, lexical_stop) = lexical::learn(&teacher, &valid, settings.probe, seed, &monitor);
+    let lexical::Outcome { lexicon, set_aside, stopped: lexical_stop } =
+        lexical::learn(&teacher, &valid, settings.probe, seed, &monitor);
     let judge = Judge::new(&teacher, &lexicon);
     let mut rules = Rules::empty();
     let outcome = screening_stop.or(lexical_stop).map_or(Ok(()), Err).and_then(|()| match settings.learner {
@@ -71,6 +73,6 @@ pub(crate) fn infer(
         usage: teacher.usage(),
         coverage: monitor.coverage(),
         rejected_examples: judged(false),
-        set_aside: Vec::new(),
+        set_aside: set_aside.into_iter().map(|index| valid_indices[index]).collect(),
     })
 }

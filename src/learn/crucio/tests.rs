@@ -33,6 +33,7 @@ fn with_judge<T>(
     let pairs = [("(", ")"), ("{", "}")].into_iter().filter_map(|(open, close)| id(open).zip(id(close)));
     let brackets = Brackets::balanced_in(pairs, &examples);
     let lexicon = Lexicon {
+        declaration: Vec::new(),
         grammar: language.with_rules(Rules::empty()),
         representatives,
         examples,

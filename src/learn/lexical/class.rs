@@ -3,9 +3,9 @@
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::corpus::{Corpus, Kind, SpellingId};
+use super::corpus::{Corpus, Family, Kind, SpellingId};
 use super::guesses::variants;
-use super::scanner::Form;
+use super::habits::Form;
 use super::search::{all, first, spread};
 use super::site::Site;
 use super::tree::{NodeId, Trees};
@@ -32,6 +32,8 @@ pub(super) struct Class {
     pub sites: Vec<Site>,
     /// Spellings that validation found not to belong.
     pub rejected: Vec<String>,
+    /// Forms of quotation that some of its places reject. It reads them through a wide token, and never writes them.
+    pub barred_forms: Vec<Form>,
     /// What it is known to hold besides its members and guesses.
     pub learned: Option<Automaton>,
 }
@@ -39,20 +41,37 @@ pub(super) struct Class {
 impl Class {
     pub fn new(corpus: &Corpus, leaf: NodeId, members: Vec<SpellingId>, is_open: bool) -> Self {
         let kind = members.iter().map(|&id| corpus.spellings[id].kind).min().unwrap_or(Kind::Symbol);
-        let (guesses, guessed_forms, sites, rejected) = Default::default();
-        Class { leaf, kind, members, is_open, is_pinned: false, guesses, guessed_forms, sites, rejected, learned: None }
+        let (guesses, guessed_forms, sites, rejected, barred_forms) = Default::default();
+        Class {
+            leaf,
+            kind,
+            members,
+            is_open,
+            is_pinned: false,
+            guesses,
+            guessed_forms,
+            sites,
+            rejected,
+            barred_forms,
+            learned: None,
+        }
     }
 
     /// The leaves as they stand, at no cost.
     pub fn listed(corpus: &Corpus, trees: &Trees) -> Vec<Class> {
-        trees.leaves().into_iter().map(|leaf| Class::new(corpus, leaf, trees.members(leaf).to_vec(), false)).collect()
+        let leaves = trees.leaves().into_iter().filter(|&leaf| !corpus.is_gap(trees.members(leaf)[0]));
+        leaves.map(|leaf| Class::new(corpus, leaf, trees.members(leaf).to_vec(), false)).collect()
     }
 
     /// The leaves, each known to be open or not, with numbers apart from words unless they are names too.
     pub fn examined(corpus: &Corpus, trees: &Trees) -> Result<Vec<Class>, Stop> {
         let examine = |leaf: NodeId| {
             let members = trees.members(leaf).to_vec();
-            if trees.is_isolated(leaf) {
+            if corpus.is_gap(members[0]) {
+                return Ok(Vec::new());
+            }
+            // A closer is spelled by its opener.
+            if trees.is_isolated(leaf) || corpus.spellings[members[0]].family == Family::TiedCloser {
                 return Ok(vec![Class::new(corpus, leaf, members, false)]);
             }
             let (words, others): (Vec<_>, Vec<_>) =

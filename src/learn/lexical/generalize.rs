@@ -7,16 +7,21 @@ use rustc_hash::FxHashSet;
 
 use super::class::Class;
 use super::corpus::{Context, Corpus, Kind};
+use super::habits::{Form, Part};
 use super::lstar::{self, Block, Task};
 use super::membership::Membership;
-use super::scanner::{Form, Part};
-use super::shapes::{Quote, compile, flip_case, nothing, one_of};
+use super::region::{Piece, Region};
+use super::scanner::quotation_in;
+use super::shapes::{compile, flip_case, nothing, one_of};
 use super::site::Surveyor;
 use super::tree::Trees;
 use super::{guesses, search};
 use crate::grammar::automaton::Automaton;
 use crate::grammar::pattern::Pattern;
 use crate::oracle::teacher::Stop;
+
+/// A longer text teaches an automaton nothing that short ones do not, and costs more.
+const LONGEST_WORD: usize = 120;
 
 /// Gives each open class its sites: the contexts that part it from other open classes, or else any good one.
 pub(super) fn find_sites(
@@ -65,9 +70,10 @@ impl Generalizer<'_> {
         let mut texts: Vec<(&Form, &str)> = seen.map(|seen| (&seen.form, seen.text.as_str())).collect();
         texts.sort_by_key(|&(_, text)| text.len());
         texts.extend(class.guessed_forms.iter().map(|(form, text)| (form, text.as_str())));
-        let mut groups = BTreeMap::<Option<Quote>, Vec<(&Form, &str)>>::new();
+        texts.retain(|(form, _)| !class.barred_forms.contains(form));
+        let mut groups = BTreeMap::<Option<&Region>, Vec<(&Form, &str)>>::new();
         for (form, text) in texts {
-            let quote = form.iter().find_map(|part| if let Part::Quoted(quote) = part { Some(*quote) } else { None });
+            let quote = quotation_in(form).map(|(region, _)| region.as_ref());
             groups.entry(quote).or_default().push((form, text));
         }
         let automata = groups.into_par_iter().map(|(quote, texts)| self.learn_group(class, quote, &texts));
@@ -76,10 +82,13 @@ impl Generalizer<'_> {
         Ok(())
     }
 
-    fn learn_group(&self, class: &Class, quote: Option<Quote>, texts: &[(&Form, &str)]) -> Result<Automaton, Stop> {
-        let mut words: Vec<String> = texts.iter().map(|&(_, text)| text.to_owned()).collect();
+    fn learn_group(&self, class: &Class, quote: Option<&Region>, texts: &[(&Form, &str)]) -> Result<Automaton, Stop> {
+        let short = texts.iter().enumerate().filter(|&(index, (_, text))| index == 0 || text.len() <= LONGEST_WORD);
+        let mut words: Vec<String> = short.map(|(_, &(_, text))| text.to_owned()).collect();
+        let is_whole =
+            quotation_in(texts[0].0).is_none_or(|(region, piece)| piece == Piece::Whole && !region.close().is_empty());
         let explored = explored_blocks(if quote.is_some() { Kind::Quoted } else { class.kind }, &words);
-        if self.probe && (quote.is_some() || class.is_worth_probing()) {
+        if self.probe && is_whole && (quote.is_some() || class.is_worth_probing()) {
             words.extend(guesses::literals(self.corpus, class.kind, quote));
         }
         let mut membership = Membership::new(self.corpus, &class.sites, &self.outranking);
@@ -98,7 +107,7 @@ impl Generalizer<'_> {
         let mut shape = nothing();
         for (form, text) in texts {
             if !shape.accepts(text) {
-                shape = shape.union(&self.corpus.layout.shape(form));
+                shape = shape.union(&self.corpus.habits.shape(form));
             }
         }
         shape

@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 
 use super::corpus::{Corpus, Kind};
-use super::shapes::Quote;
+use super::region::{Contents, End, Escape, Region};
+use super::shapes::{QUOTATION_MARKS, mirrored};
 
-const NUMBERS: [&str; 17] = [
+const NUMBERS: [&str; 21] = [
     "0",
     "10",
     "0.5",
@@ -23,6 +24,10 @@ const NUMBERS: [&str; 17] = [
     "0o17",
     "1_000",
     "1_000_000",
+    "1_000.25",
+    "0.125_5",
+    "+17",
+    "-17",
 ];
 const SUFFIXED: [(&str, &[&str]); 4] = [
     ("1", &["u", "l", "ul", "ll", "ull", "llu", "f", "d"]),
@@ -35,14 +40,43 @@ const ESCAPES: [&str; 14] =
 /// A word of the examples that is a letter and one of these may also be a suffix of numbers.
 const SIZES: [&str; 6] = ["8", "16", "32", "64", "128", "size"];
 const SIZED_STEMS: [&str; 7] = ["1", "0", "1_", "1.5", "1.5_", "1e-5", "1e-5_"];
+const DEEPEST_FENCE: usize = 3;
 const WORDS_AS_SUFFIXES: usize = 16;
 const MAX_WORDS_FROM_TEXT: usize = 3000;
 
+/// Comments for examples that were stripped of theirs.
+pub(super) fn comments() -> Vec<Region> {
+    let lines = ["//", "#", "--"].map(|open| Region::new(open, End::Line, Contents::OneLine, Escape::None));
+    lines.into_iter().chain([Region::new("/*", End::Mark("*/".into()), Contents::Lines, Escape::None)]).collect()
+}
+
+/// Each quotation mark alone and tripled, and doubled brackets.
+pub(super) fn quotations() -> Vec<Region> {
+    let plain =
+        QUOTATION_MARKS.map(|mark| Region::new(mark, End::Mark(mark.into()), Contents::OneLine, Escape::Backslash));
+    let fence = |open: &str| Region::new(open, End::Mark(mirrored(open)), Contents::Lines, Escape::None);
+    plain.into_iter().chain(QUOTATION_MARKS.map(|mark| fence(&mark.repeat(3)))).chain([fence("[[")]).collect()
+}
+
+/// The rest of the family of a fence such as `r#"`: its inner mark some other number of times.
+pub(super) fn fences_like(region: &Region) -> Vec<Region> {
+    let is_filling = |c: char| c.is_ascii_punctuation() && region.close().contains(c) && !region.open.ends_with(c);
+    let Some(mark) = region.open.chars().find(|&c| is_filling(c)) else { return Vec::new() };
+    let run = |count: usize| mark.to_string().repeat(count);
+    let own = run(region.open.matches(mark).count());
+    let with = |count| Region {
+        open: region.open.replace(&own, &run(count)),
+        end: End::Mark(region.close().replace(&own, &run(count))),
+        ..region.clone()
+    };
+    (1..=DEEPEST_FENCE).map(with).collect()
+}
+
 /// Other shapes of number, or other contents for `quote`.
-pub(super) fn literals(corpus: &Corpus, kind: Kind, quote: Option<Quote>) -> Vec<String> {
+pub(super) fn literals(corpus: &Corpus, kind: Kind, quote: Option<&Region>) -> Vec<String> {
     if let Some(quote) = quote {
         let contents = ["a", "", "ab"].into_iter().chain(ESCAPES);
-        let inside_closer = quote.has_long_marks().then(|| format!("{}a", &quote.close[..1]));
+        let inside_closer = quote.close().get(..1).filter(|_| quote.close().len() > 1).map(|mark| format!("{mark}a"));
         return contents.chain(inside_closer.as_deref()).map(|content| quote.around(content)).collect();
     }
     if kind != Kind::Number {
@@ -50,7 +84,7 @@ pub(super) fn literals(corpus: &Corpus, kind: Kind, quote: Option<Quote>) -> Vec
     }
     let mut texts: Vec<String> = NUMBERS.map(String::from).into();
     // Where spaces matter the examples are short, and nothing can be asked in bulk.
-    if !corpus.layout.spaces_matter() {
+    if !corpus.habits.spaces_matter() {
         texts.extend(
             SUFFIXED.iter().flat_map(|(stem, suffixes)| suffixes.iter().map(move |suffix| format!("{stem}{suffix}"))),
         );

@@ -6,13 +6,15 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::class::Class;
-use super::corpus::{ANY_NUMBER, Corpus, Kind, SpellingId};
+use super::corpus::{ANY_NUMBER, Corpus, Family, Kind, SpellingId};
 use super::guesses;
+use super::habits::{Form, Part};
 use super::membership::Membership;
-use super::scanner::{Form, Part};
-use super::search::{all, first, spread};
-use super::shapes::{QUOTED_JUNK, QUOTES, is_operator_character};
+use super::region::{Piece, Region};
+use super::search::{all, first, partition, spread};
+use super::shapes::{QUOTED_JUNK, is_mark, is_operator_character};
 use super::tree::{NodeId, Trees};
+use crate::grammar::layout::Body;
 use crate::oracle::teacher::Stop;
 
 /// So many rejected words in a row mean that names have some other shape, and not that these are reserved.
@@ -63,10 +65,13 @@ pub(super) fn keywords(
 
 /// Adds to each class of operators the guesses that behave like its members and are not two tokens.
 pub(super) fn operators(corpus: &Corpus, trees: &Trees, classes: &mut [Class]) -> Result<(), Stop> {
-    let is_operator = |class: &&Class| class.texts(corpus).all(|text| text.chars().all(is_operator_character));
+    let is_operator = |class: &&Class| {
+        corpus.spellings[class.members[0]].family == Family::Plain
+            && class.texts(corpus).all(|text| text.chars().all(is_operator_character))
+    };
     let mut hosts: Vec<&Class> = classes.iter().filter(is_operator).collect();
     // Where spaces matter, punctuation that has no like is seldom an operator.
-    hosts.retain(|class| class.members.len() > 1 || !corpus.layout.spaces_matter());
+    hosts.retain(|class| class.members.len() > 1 || !corpus.habits.spaces_matter());
     let candidates =
         guesses::operators().into_iter().filter(|text| is_unused(corpus, text) || halves(corpus, text).is_some());
     let candidates: Vec<String> = candidates.collect();
@@ -99,7 +104,7 @@ pub(super) fn operators(corpus: &Corpus, trees: &Trees, classes: &mut [Class]) -
 }
 
 fn is_two_tokens(corpus: &Corpus, trees: &Trees, class: &Class, text: &str) -> Result<bool, Stop> {
-    if corpus.layout.spaces_matter() {
+    if corpus.habits.spaces_matter() {
         return Ok(text.chars().all(|c| corpus.id(&c.to_string()).is_some()));
     }
     let cuts = (1..text.len()).map(|cut| [&text[..cut], &text[cut..]].join(" "));
@@ -126,10 +131,10 @@ fn is_one_token_where_it_occurs(corpus: &Corpus, class: &Class, text: &str) -> R
 /// Whether a token that begins with `text` would leave the examples reading as they do.
 fn is_unused(corpus: &Corpus, text: &str) -> bool {
     let within = |longer: &String| longer.contains(text) && longer != text && corpus.id(longer).is_some();
-    let mut operators: Vec<&String> = corpus.layout.operators.iter().filter(|longer| within(longer)).collect();
+    let mut operators: Vec<&String> = corpus.habits.operators.iter().filter(|longer| within(longer)).collect();
     operators.sort_by_key(|longer| Reverse(longer.len()));
     let rest = operators.into_iter().fold(corpus.outline.clone(), |rest, longer| rest.replace(longer, " "));
-    !rest.contains(text) && !corpus.layout.comments.iter().any(|comment| text.starts_with(&comment.open))
+    !rest.contains(text) && !corpus.habits.comments().any(|comment| text.starts_with(&comment.open))
 }
 
 /// The index of the closed class that `text` sifts to in the tree that holds `near`, if it admits `text`.
@@ -148,6 +153,20 @@ fn settle(classes: &mut [Class], texts: Vec<String>, homes: Vec<Option<usize>>) 
     homeless
 }
 
+/// Lets the mark before a block of deeper lines be followed by each other mark that the oracle takes there.
+pub(super) fn block_heads(corpus: &Corpus, classes: &mut [Class]) -> Result<(), Stop> {
+    for class in classes {
+        let Family::Special(Part::Quoted(region, _)) = &corpus.spellings[class.members[0]].family else { continue };
+        if region.body() == Some(Body::DeeperLines) {
+            let context = corpus.first_context(class.members[0]);
+            let marked = ('!'..='~').filter(|&c| is_mark(c)).map(|c| format!("{}{c}", region.open));
+            (class.guesses, _) =
+                partition(marked.chain([region.open.clone()]).collect(), |text| corpus.fits(&context, text))?;
+        }
+    }
+    Ok(())
+}
+
 /// A form of literal that no example shows.
 struct FormGuess {
     kind: Kind,
@@ -160,7 +179,9 @@ pub(super) fn literal_forms(corpus: &Corpus, trees: &Trees, classes: &mut [Class
     let guesses: Vec<FormGuess> = other_quotations(corpus).chain(bare_points(corpus)).collect();
     let known = &*classes;
     let find_home = |guess: &FormGuess| {
-        let of_kind = |kind| (0..known.len()).filter(move |&index| known[index].kind == kind);
+        let is_plain = |class: &Class| corpus.spellings[class.members[0]].family == Family::Plain;
+        let of_kind =
+            |kind| (0..known.len()).filter(move |&index| known[index].kind == kind && is_plain(&known[index]));
         // A character often goes where a number does, and not where a string does.
         let tried = of_kind(guess.kind).chain(of_kind(Kind::Number)).filter(|&index| known[index].is_worth_probing());
         first(tried, |&index| known[index].admits(corpus, trees, &guess.forms[0].1, HOSTS))
@@ -175,12 +196,13 @@ pub(super) fn literal_forms(corpus: &Corpus, trees: &Trees, classes: &mut [Class
 }
 
 fn other_quotations(corpus: &Corpus) -> impl Iterator<Item = FormGuess> {
-    // A mark that begins with a letter may be a name before a plain quotation.
-    let common = QUOTES.into_iter().filter(|quote| !quote.open.contains(|c: char| c.is_alphabetic() || c == '='));
-    let unknown = common.filter(|quote| corpus.layout.quotes.iter().all(|known| known.open != quote.open));
-    unknown.filter(|quote| is_unused(corpus, quote.open)).map(|quote| {
+    let fences = corpus.habits.regions().filter(|region| !region.is_comment).flat_map(guesses::fences_like);
+    let is_new = |quote: &Region| {
+        corpus.habits.regions().all(|known| known.open != quote.open) && is_unused(corpus, &quote.open)
+    };
+    guesses::quotations().into_iter().chain(fences).filter(is_new).map(|quote| {
         let text = quote.around(if quote.open == "'" { "a" } else { QUOTED_JUNK });
-        FormGuess { kind: Kind::Quoted, forms: vec![(vec![Part::Quoted(quote)], text)] }
+        FormGuess { kind: Kind::Quoted, forms: vec![(vec![Part::Quoted(quote.into(), Piece::Whole)], text)] }
     })
 }
 

@@ -1,4 +1,4 @@
-//! General habits of text: what a word, a number, a quotation or a comment may look like.
+//! General habits of text: what a word, a number or a bracket may look like.
 //! They only bound the guesses. The oracle decides which hold, and what each really contains.
 
 use crate::grammar::TokenId;
@@ -8,6 +8,8 @@ use crate::learn::Sentence;
 use crate::learn::brackets::Brackets;
 
 pub(super) const BRACKETS: [(&str, &str); 3] = [("(", ")"), ("[", "]"), ("{", "}")];
+
+pub(super) const QUOTATION_MARKS: [&str; 3] = ["\"", "'", "`"];
 
 /// No place for one token takes these, unless it takes anything.
 pub(super) const STRAY_OPERATORS: [&str; 3] = ["=", ",", "="];
@@ -29,102 +31,27 @@ pub(super) const LETTER_RANGES: [(char, char); 10] = [
     ('가', '힣'),
 ];
 
-/// What a quotation holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Body {
-    /// Any text, in which a backslash protects the next character.
-    Escaped,
-    /// One character or one escape, so that the mark may also stand alone.
-    OneCharacter,
-    /// Any text up to the first closing mark.
-    Raw,
+pub(super) fn is_opener(text: &str) -> bool {
+    BRACKETS.iter().any(|&(open, _)| open == text)
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Quote {
-    pub open: &'static str,
-    pub close: &'static str,
-    pub body: Body,
+pub(super) fn is_closer(text: &str) -> bool {
+    BRACKETS.iter().any(|&(_, close)| close == text)
 }
 
-const fn quote(open: &'static str, close: &'static str, body: Body) -> Quote {
-    Quote { open, close, body }
+pub(super) fn is_mark(c: char) -> bool {
+    c.is_ascii_punctuation() && c != '_'
 }
 
-/// Those with long marks come first: they are settled first, since they may hold the short ones.
-pub(super) const QUOTES: [Quote; 13] = [
-    quote("\"\"\"", "\"\"\"", Body::Raw),
-    quote("'''", "'''", Body::Raw),
-    quote("[[", "]]", Body::Raw),
-    quote("[=[", "]=]", Body::Raw),
-    quote("[==[", "]==]", Body::Raw),
-    quote("r###\"", "\"###", Body::Raw),
-    quote("r##\"", "\"##", Body::Raw),
-    quote("r#\"", "\"#", Body::Raw),
-    quote("R\"(", ")\"", Body::Raw),
-    quote("<![CDATA[", "]]>", Body::Raw),
-    quote("`", "`", Body::Escaped),
-    quote("'", "'", Body::Escaped),
-    quote("\"", "\"", Body::Escaped),
-];
-
-impl Quote {
-    pub fn has_long_marks(self) -> bool {
-        self.open.len() > 1
-    }
-
-    pub fn around(self, content: &str) -> String {
-        [self.open, content, self.close].concat()
-    }
-
-    pub fn pattern(self) -> Pattern {
-        // An apostrophe is too often alone for its partner to be sought on another line.
-        let line_end = if self.open == "'" { "\n" } else { "" };
-        let plain = none_of(&["\\", self.close, line_end].concat());
-        let escape = || vec![Pattern::literal("\\"), none_of("")];
-        let body = match self.body {
-            Body::Escaped => Pattern::Choice(vec![plain, Pattern::Sequence(escape())]).star(),
-            Body::OneCharacter => {
-                let code = alphanumeric_or("{}".chars()).star();
-                Pattern::Choice(vec![plain, Pattern::Sequence([escape(), vec![code]].concat())])
-            }
-            Body::Raw => Pattern::LazyStar(Box::new(none_of(line_end))),
-        };
-        Pattern::Sequence(vec![Pattern::literal(self.open), body, Pattern::literal(self.close)])
-    }
+/// The marks of `text` from right to left, each facing the other way.
+pub(super) fn mirrored(text: &str) -> String {
+    let turned = |c: char| "()[]{}<>".find(c).map_or(c, |at| char::from(b")(][}{><"[at]));
+    text.chars().rev().filter(|&c| is_mark(c)).map(turned).collect()
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(super) struct Comment {
-    pub open: String,
-    /// `None` for the end of the line.
-    pub close: Option<&'static str>,
-}
-
-pub(super) const LINE_COMMENTS: [&str; 5] = ["//", "#", "--", ";", "%"];
-pub(super) const BLOCK_COMMENTS: [(&str, &str); 8] = [
-    ("/*", "*/"),
-    ("(*", "*)"),
-    ("{-", "-}"),
-    ("<!--", "-->"),
-    ("--[[", "]]"),
-    ("--[=[", "]=]"),
-    ("#|", "|#"),
-    ("#=", "=#"),
-];
-
-impl Comment {
-    /// A line comment gives way to a block comment, among `all`, that begins like it.
-    pub fn automaton(&self, all: &[Comment]) -> Automaton {
-        let opened =
-            |open: &str, rest: Vec<Pattern>| compile(&Pattern::Sequence([vec![Pattern::literal(open)], rest].concat()));
-        if let Some(close) = self.close {
-            return opened(&self.open, vec![Pattern::LazyStar(Box::new(none_of(""))), Pattern::literal(close)]);
-        }
-        let line = |open: &str| opened(open, vec![none_of("\n").star()]);
-        let blocks = all.iter().filter(|other| other.close.is_some());
-        blocks.fold(line(&self.open), |rest, block| rest.without(&line(&block.open)))
-    }
+pub(super) fn word() -> Pattern {
+    let first = Pattern::Set(CharSet::from_ranges([('A', 'Z'), ('a', 'z'), ('_', '_')]));
+    Pattern::Sequence(vec![first, alphanumeric_or(['_']).star()])
 }
 
 /// Digits first, then perhaps letters, a fraction and a signed exponent.

@@ -32,11 +32,14 @@ pub(super) struct Site {
 
 impl Site {
     pub fn accepts(&self, corpus: &Corpus, texts: &[&str]) -> Result<bool, Stop> {
+        if self.width == 1 {
+            return all(texts, |text| corpus.fits(&self.context, text));
+        }
         let Context { segments, hole } = &self.context;
         let (before, after) = (&segments[self.repeated.start..*hole], &segments[hole + 1..self.repeated.end]);
         all(texts.chunks(self.width), |chunk| {
             // A spelling that runs on into the next shows only if there is a next.
-            let last = (self.width > 1).then(|| corpus.text(segments[*hole]));
+            let last = [corpus.text(segments[*hole])];
             let copies = chunk
                 .iter()
                 .chain(&last)

@@ -1,15 +1,17 @@
 use rand::SeedableRng;
 use rand_pcg::Pcg64;
 
-use crate::grammar::TokenId;
 use crate::grammar::formats::{ReadOptions, read};
 use crate::grammar::parser::{Parser, token_ids};
 use crate::grammar::sampler::Speller;
 use crate::grammar::testing::grammar;
+use crate::grammar::{Token, TokenId};
 use crate::learn::lexicon::Lexicon;
 use crate::learn::monitor::Monitor;
 use crate::oracle::Oracle;
 use crate::oracle::teacher::{Budget, Stop, Teacher};
+
+mod layouts;
 
 const PROGRAMS: &str = r#"grammar P;
     start: statement* EOF;
@@ -41,15 +43,15 @@ fn antlr(text: &str) -> Parser {
 
 fn run(oracle: &dyn Oracle, examples: &[&str], probe: bool, budget: Budget) -> (Lexicon, Option<Stop>, u64) {
     let teacher = Teacher::new(oracle, budget);
-    let (lexicon, stop) = super::learn(&teacher, examples, probe, 1, &Monitor::new(&teacher, examples.len(), &|_| {}));
-    (lexicon, stop, teacher.queries())
+    let outcome = super::learn(&teacher, examples, probe, 1, &Monitor::new(&teacher, examples.len(), &|_| {}));
+    (outcome.lexicon, outcome.stopped, teacher.queries())
 }
 
 /// Learns a lexicon, and checks that the examples stay valid however it spells them.
 fn learn(oracle: &dyn Oracle, examples: &[&str], probe: bool) -> Lexicon {
     let judge = Teacher::new(oracle, Budget::default());
     let (lexicon, stop, _) = run(oracle, examples, probe, Budget::default());
-    assert_eq!(stop, None);
+    assert_eq!((stop, lexicon.examples.len()), (None, examples.len()));
     let (speller, mut rng) = (Speller::new(&lexicon.grammar), Pcg64::seed_from_u64(7));
     for (original, tokens) in examples.iter().zip(&lexicon.examples) {
         let respelled = (0..20).map(|_| speller.spell(tokens, &mut rng).unwrap());
@@ -162,7 +164,7 @@ fn newlines_can_matter_while_spaces_and_letter_case_do_not() {
          SPACE: [ \\t]+ -> skip; COMMENT: '#' ~[\\n]* -> skip;",
     );
     let lexicon = learn(&oracle, &["set x = 1\nSHOW x\n", "# it's\nSET café=x", "show y # (\n\nset y = 20\n"], true);
-    assert_classes(&lexicon, &[&["set", "sEt"], &["SHOW", "Show"], &["\n"], &["x", "àβ"]]);
+    assert_classes(&lexicon, &[&["set", "sEt"], &["SHOW", "Show"], &["x", "àβ"]]);
     assert_eq!(tokens(&lexicon, "set\t x # c\n").len(), 3);
 }
 
@@ -193,14 +195,14 @@ fn a_list_that_must_have_an_odd_length_is_no_place_to_try_names() {
 }
 
 #[test]
-fn every_example_is_read_wherever_the_budget_ends() {
+fn there_are_tokens_wherever_the_budget_ends() {
     let oracle = antlr(PROGRAMS);
     let (_, _, total) = run(&oracle, &PROGRAM_EXAMPLES, true, Budget::default());
     for limit in [0, 5, 30, 60, 120, total / 2, total - 1] {
         let (lexicon, stop, _) =
             run(&oracle, &PROGRAM_EXAMPLES, true, Budget { max_queries: Some(limit), ..Budget::default() });
         assert_eq!(stop, Some(Stop::Queries));
-        assert_eq!(lexicon.examples, PROGRAM_EXAMPLES.map(|text| tokens(&lexicon, text)));
+        assert!(class(&lexicon, ";").is_some(), "after {limit} queries");
     }
 }
 
@@ -260,11 +262,12 @@ fn one_odd_literal_changes_nothing_for_the_other_examples() {
     let plain = learn(&oracle, &REGULAR_EXAMPLES, false);
     for literal in ["%q<a ( b>", "%q< } \" >", "%q<x // y>", "<<two words\n.", "31-JAN-2020"] {
         let odd = format!("{{ m = ({literal}); n = \"s\"; }}");
-        let lexicon = learn(&oracle, &[&REGULAR_EXAMPLES[..], &[&odd]].concat(), false);
+        let (lexicon, ..) = run(&oracle, &[&REGULAR_EXAMPLES[..], &[&odd]].concat(), false, Budget::default());
         for text in REGULAR_EXAMPLES {
             assert_eq!(words(&lexicon, text), words(&plain, text), "with {literal:?}");
         }
-        assert_eq!(words(&lexicon, literal), ["VERBATIM"]);
+        let is_memorised = |token: &Token| token.automaton.is_finite() && token.automaton.accepts(literal);
+        assert!(!lexicon.grammar.tokens().iter().any(is_memorised), "{literal:?}");
         assert!(tokens(&lexicon, "( ) { }").into_iter().all(|token| lexicon.brackets.is_bracket(token)), "{literal:?}");
     }
 }

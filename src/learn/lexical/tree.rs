@@ -5,11 +5,12 @@
 //! answer for the rest. One that was misplaced is sifted properly when a counterexample exposes it.
 
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::corpus::{Context, Corpus, Kind, SpellingId};
 use super::search::spread;
 use super::votes::{VOTERS, Votes, look};
+use crate::learn::trace::{self, Decision};
 use crate::oracle::teacher::Stop;
 
 /// A leaf with more members than this is split by presumption.
@@ -17,6 +18,8 @@ pub(super) const SMALL_LEAF: usize = 64;
 
 /// Of the numbers with letters in them, so many of each look are sifted one by one.
 const UNUSUAL_NUMBERS: usize = 16;
+
+const DOUBTFUL_QUOTATIONS: usize = 2000;
 
 pub(super) type NodeId = usize;
 
@@ -43,7 +46,7 @@ impl Counterexample {
     }
 }
 
-/// One tree for each kind of spelling. Brackets stand alone.
+/// One tree for each kind and family of spelling.
 pub(super) struct Trees<'a> {
     corpus: &'a Corpus<'a>,
     nodes: Vec<Node>,
@@ -57,10 +60,9 @@ impl<'a> Trees<'a> {
         let mut groups = std::collections::BTreeMap::<_, Vec<SpellingId>>::new();
         for (id, spelling) in corpus.spellings.iter().enumerate() {
             // Where spaces matter, a name may well begin with a digit.
-            let is_word = corpus.layout.spaces_matter() && spelling.kind == Kind::Number;
+            let is_word = corpus.habits.spaces_matter() && spelling.kind == Kind::Number;
             let kind = if is_word { Kind::Word } else { spelling.kind };
-            let stands_alone = spelling.is_bracket() || spelling.text == "\n";
-            groups.entry((kind, stands_alone.then_some(id))).or_default().push(id);
+            groups.entry((kind, &spelling.family)).or_default().push(id);
         }
         let leaf_of = vec![0; corpus.spellings.len()];
         let mut trees = Trees { corpus, nodes: Vec::new(), parents: Vec::new(), leaf_of, isolated: Vec::new() };
@@ -152,8 +154,13 @@ impl<'a> Trees<'a> {
             return Ok(());
         }
         let members = self.members(leaf);
-        let verdicts = if members.len() <= SMALL_LEAF {
+        let verdicts: Vec<bool> = if members.len() <= SMALL_LEAF {
+            let rejected = members.iter().map(|&id| id == pair[1].0);
             self.ask(&context, members)?
+                .into_iter()
+                .zip(rejected)
+                .map(|(fits, is_rejected)| fits && !is_rejected)
+                .collect()
         } else {
             let mut votes = Votes::new(self.corpus, &context, members);
             for (id, verdict) in pair {
@@ -202,9 +209,20 @@ impl<'a> Trees<'a> {
     fn doubtful_members(&self) -> Vec<SpellingId> {
         let mut counts = FxHashMap::<String, usize>::default();
         let mut doubtful = Vec::new();
+        // Where quotations that look alike are in different classes, their contents decide.
+        let mut homes = FxHashMap::<_, FxHashSet<NodeId>>::default();
+        for (id, spelling) in
+            self.corpus.spellings.iter().enumerate().filter(|(_, spelling)| spelling.kind == Kind::Quoted)
+        {
+            homes.entry(&spelling.form).or_default().insert(self.leaf_of[id]);
+        }
+        let mut quotations = 0;
         for (id, spelling) in self.corpus.spellings.iter().enumerate() {
             if self.members(self.leaf_of[id]).len() <= SMALL_LEAF {
                 doubtful.push(id);
+            } else if homes.get(&spelling.form).is_some_and(|leaves| leaves.len() > 1) {
+                quotations += 1;
+                doubtful.extend((quotations <= DOUBTFUL_QUOTATIONS).then_some(id));
             } else if spelling.kind == Kind::Number && spelling.text.contains(char::is_alphabetic) {
                 let count = counts.entry(look(spelling)).or_default();
                 *count += 1;
@@ -269,6 +287,14 @@ impl<'a> Trees<'a> {
         if sides.iter().any(Vec::is_empty) {
             return None;
         }
+        trace::decided(trace::Kind::Token, || {
+            let [accepted, rejected] = [&sides[0], &sides[1]].map(|side| {
+                let asked = side.iter().map(|&id| self.corpus.filled(&context, self.corpus.text(id)));
+                asked.filter(|text| self.corpus.teacher.known(text).is_some()).collect()
+            });
+            let [one, other] = [&sides[0], &sides[1]].map(|side| self.corpus.text(side[0]));
+            Decision { subject: format!("{one:?} and {other:?} are different tokens"), accepted, rejected }
+        });
         let [accepted, rejected] = sides.map(|members| self.add_leaf(Some(leaf), members));
         self.nodes[leaf] = Node::Test { context, accepted, rejected };
         Some([accepted, rejected])

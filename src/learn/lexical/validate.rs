@@ -10,6 +10,7 @@ use super::assemble::TokenRules;
 use super::class::Class;
 use super::corpus::{Context, Corpus, Kind, SpellingId};
 use super::generalize::Generalizer;
+use super::habits::Form;
 use super::membership::Membership;
 use super::search::{culprit, partition, spread};
 use super::shapes::{compile, none_of};
@@ -83,7 +84,10 @@ fn respelled_examples<'a>(
     let count = (segments / SEGMENTS_FOR_A_TRIAL).clamp(MIN_TRIALS, MAX_TRIALS);
     let hosts = spread(corpus.examples.iter().cycle().skip(round).take(corpus.examples.len().max(count)), count);
     let respell = |example: &'a Vec<SpellingId>| {
-        let texts = example.iter().map(|&id| speller.word(rules.token_of(id), rng));
+        let texts = example.iter().map(|&id| match corpus.is_gap(id) {
+            true => Some(corpus.text(id).to_owned()),
+            false => speller.word(rules.token_of(id), rng),
+        });
         Some((example.as_slice(), texts.collect::<Option<_>>()?))
     };
     hosts.into_iter().filter_map(respell).collect()
@@ -107,7 +111,9 @@ fn is_peculiar(corpus: &Corpus, classes: &[Class], index: usize, text: &str) -> 
     let class = &classes[index];
     let pinned =
         classes.iter().find(|other| other.is_pinned && other.leaf == class.leaf).map_or(0, |other| other.members.len());
-    if !class.is_open || pinned >= MAX_PINNED || class.members.len() < 2 * PLACES_COMPARED {
+    // A quotation is never listed, and a wide token reads whatever its class loses.
+    if !class.is_open || class.kind == Kind::Quoted || pinned >= MAX_PINNED || class.members.len() < 2 * PLACES_COMPARED
+    {
         return Ok(false);
     }
     let members = spread(&class.members, PLACES_COMPARED);
@@ -147,6 +153,14 @@ fn pin(corpus: &Corpus, classes: &mut Vec<Class>, index: usize, member: Spelling
     }
 }
 
+/// The form of `text`, if it is a quotation with a prefix and the class also has plain ones.
+fn prefixed_form(corpus: &Corpus, class: &Class, text: &str) -> Option<Form> {
+    let mut forms = class.members.iter().map(|&id| &corpus.spellings[id].form).collect::<BTreeSet<_>>().into_iter();
+    let plain = &corpus.spellings[corpus.representative(&class.members)?].form;
+    let is_prefixed = |form: &&Form| class.kind == Kind::Quoted && plain.len() == 1 && form.len() > 1;
+    forms.find(|form| is_prefixed(form) && corpus.habits.shape(form).accepts(text)).cloned()
+}
+
 fn narrow(
     generalizer: &Generalizer,
     surveyor: &Surveyor,
@@ -157,6 +171,11 @@ fn narrow(
     class.guesses.retain(|guess| guess != text);
     if !class.is_open {
         class.learned = None;
+        return Ok(());
+    }
+    if let Some(form) = prefixed_form(generalizer.corpus, class, text) {
+        class.exclude(&generalizer.corpus.habits.shape(&form));
+        class.barred_forms.push(form);
         return Ok(());
     }
     // A range of Unicode is judged by one character, and may not be all alike.

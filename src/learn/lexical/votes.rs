@@ -43,7 +43,7 @@ impl<'a> Votes<'a> {
     }
 }
 
-/// The sort of the first character; for a number, the sorts of its first runs.
+/// The sort of the first character; for a number, the sorts of its first runs; for a quotation, its prefix.
 pub(super) fn look(spelling: &Spelling) -> String {
     let sort = |c: char| match c {
         '0'..='9' => '0',
@@ -51,6 +51,9 @@ pub(super) fn look(spelling: &Spelling) -> String {
         _ if c.is_uppercase() => 'A',
         _ => c,
     };
+    if spelling.kind == Kind::Quoted && spelling.form.len() > 1 {
+        return spelling.text.chars().take(2).collect();
+    }
     let length = if spelling.kind == Kind::Number { usize::MAX } else { 1 };
     let mut sorts: Vec<char> = spelling.text.chars().take(length).map(sort).collect();
     sorts.dedup();

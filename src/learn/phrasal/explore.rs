@@ -177,7 +177,10 @@ fn words_that_are_names(grower: &Grower, parser: &SlotParser) -> Result<Vec<Sent
             model.slots.iter().filter(|slot| slot.open && slot.filler == [name]).map(|slot| &slot.witness).collect();
         let spread = places.iter().step_by(places.len().div_ceil(NAME_TRIALS).max(1));
         let looks_like_name = |word: &usize| {
-            *word != name.index() && tokens[name.index()].automaton.accepts(&judge.lexicon.representatives[*word])
+            let is_alias = judge.lexicon.grammar.layout().aliases.iter().any(|(read, _)| read.index() == *word);
+            *word != name.index()
+                && !is_alias
+                && tokens[name.index()].automaton.accepts(&judge.lexicon.representatives[*word])
         };
         for word in (0..tokens.len()).filter(looks_like_name) {
             let sentences: Vec<Sentence> = spread.clone().map(|place| place.fill(&[TokenId(word as u32)])).collect();

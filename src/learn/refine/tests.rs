@@ -28,6 +28,7 @@ fn with_model<T>(oracle: &dyn Oracle, test: impl FnOnce(Model, &Judge) -> T) -> 
     let grammar = grammar(RULES);
     let representatives = grammar.tokens().iter().map(|token| token.automaton.as_literal().unwrap_or("1".into()));
     let mut lexicon = Lexicon {
+        declaration: Vec::new(),
         representatives: representatives.collect(),
         grammar,
         examples: Vec::new(),

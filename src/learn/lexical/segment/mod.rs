@@ -1,55 +1,60 @@
 //! Segmentation: finds by which habits of text a language is cut into tokens.
+//!
+//! Free text comes first, since nothing else can be asked until strings and comments are out of the way. Then come
+//! the blanks, and last the boundaries that allow none.
 
+mod bare;
 mod boundaries;
 mod comments;
-mod oddities;
+mod delimiters;
+mod evidence;
+mod free_text;
+mod holes;
+mod junk;
 mod quotes;
 mod tight;
 mod whitespace;
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::scanner::{Layout, Segment};
+use super::habits::Habits;
+use super::scanner::{Scanner, Segment};
 use super::shapes::is_operator_character;
 use crate::oracle::teacher::{Stop, Teacher};
 
 /// About how many examples a habit is tried on.
 const SAMPLE: usize = 12;
 
-/// Fills in `layout`, which can segment any text at every point on the way. `examples` are shortest first.
-pub(super) fn discover(teacher: &Teacher, examples: &[&str], probe: bool, layout: &mut Layout) -> Result<(), Stop> {
-    find_habits(teacher, examples, probe, layout)?;
-    let verbatim = oddities::verbatim_stretches(teacher, examples, layout)?;
-    if !verbatim.is_empty() {
-        // What these stretches seemed to teach is forgotten. Most questions are in the cache by now.
-        let mut fresh = Layout { verbatim, ..Layout::default() };
-        find_habits(teacher, examples, probe, &mut fresh)?;
-        *layout = fresh;
-    }
-    Ok(())
-}
-
-fn find_habits(teacher: &Teacher, examples: &[&str], probe: bool, layout: &mut Layout) -> Result<(), Stop> {
+/// Fills in `habits`, which can segment any text at every point on the way. `examples` are shortest first.
+pub(super) fn discover(teacher: &Teacher, examples: &[&str], probe: bool, habits: &mut Habits) -> Result<(), Stop> {
     let characters = examples.iter().flat_map(|text| text.chars());
-    layout.word_characters = characters.filter(|c| !c.is_ascii() && c.is_alphanumeric()).collect();
-    layout.comments = comments::find(teacher, examples, probe)?;
-    quotes::settle(teacher, examples, layout)?;
-    if whitespace::are_spaces_free(teacher, examples, layout)? {
-        let mut free = layout.clone();
+    habits.word_characters = characters.filter(|c| !c.is_ascii() && c.is_alphanumeric()).collect();
+    free_text::find(teacher, examples, habits)?;
+    let found = habits.regions.len();
+    quotes::find_narrow(teacher, examples, habits)?;
+    if found > 0 && habits.regions.len() > found {
+        // A narrow quotation may hold the opener of other text, and have hidden it.
+        free_text::find(teacher, examples, habits)?;
+    }
+    holes::find(teacher, examples, habits)?;
+    comments::mark(teacher, examples, probe, habits)?;
+    if whitespace::are_spaces_free(teacher, examples, habits)? {
+        let mut free = habits.clone();
+        bare::find(teacher, examples, &mut free)?;
         whitespace::skip_seen(teacher, examples, &mut free)?;
         free.operators = operators_between_spaces(examples, &free, 2);
         if boundaries::confirm(teacher, examples, &mut free)? {
-            *layout = free;
-            return whitespace::skip_unseen(teacher, examples, layout);
+            *habits = free;
+            return whitespace::skip_unseen(teacher, examples, habits);
         }
     }
-    layout.operators = operators_between_spaces(examples, layout, 1);
-    tight::refine(teacher, examples, layout)
+    habits.operators = operators_between_spaces(examples, habits, 1);
+    tight::refine(teacher, examples, habits)
 }
 
 /// Runs of punctuation that nearly always stand between spaces, and do so at least `min_count` times.
-fn operators_between_spaces(examples: &[&str], layout: &Layout, min_count: usize) -> BTreeSet<String> {
-    let scanner = layout.scanner();
+fn operators_between_spaces(examples: &[&str], habits: &Habits, min_count: usize) -> BTreeSet<String> {
+    let scanner = Scanner::new(habits);
     let mut counts = BTreeMap::<&str, (usize, usize)>::new();
     let is_operator = |segment: &Segment| segment.symbol().is_some_and(|text| text.chars().all(is_operator_character));
     for text in examples {

@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use rayon::prelude::*;
 
 use crate::learn::lexical::guesses::variants;
-use crate::learn::lexical::scanner::{Layout, Part, Segment, rewrite};
+use crate::learn::lexical::habits::{Habits, Part};
+use crate::learn::lexical::scanner::{Scanner, Segment, rewrite};
 use crate::learn::lexical::search::{all, first, partition, spread};
 use crate::learn::lexical::shapes::BRACKETS;
 use crate::oracle::teacher::{Stop, Teacher};
@@ -14,20 +15,20 @@ const SAMPLE: usize = 8;
 
 type Scanned<'a> = Vec<(&'a str, Vec<Segment>)>;
 
-pub(super) fn refine(teacher: &Teacher, examples: &[&str], layout: &mut Layout) -> Result<(), Stop> {
-    let scan = |layout: &Layout| -> Scanned {
-        let scanner = layout.scanner();
+pub(super) fn refine(teacher: &Teacher, examples: &[&str], habits: &mut Habits) -> Result<(), Stop> {
+    let scan = |habits: &Habits| -> Scanned {
+        let scanner = Scanner::new(habits);
         examples.iter().map(|&text| (text, scanner.scan(text))).collect()
     };
-    absorb_letter_like_punctuation(teacher, &scan(layout), layout)?;
-    let scanned = scan(layout);
-    join_signs(&scanned, layout);
-    join_tags(teacher, &scanned, layout)
+    absorb_letter_like_punctuation(teacher, &scan(habits), habits)?;
+    let scanned = scan(habits);
+    join_signs(&scanned, habits);
+    join_tags(teacher, &scanned, habits)
 }
 
 /// Punctuation is part of words if a letter can stand for it, and it can be repeated, nearly wherever it occurs.
 /// Free text such as the path of a URL then becomes one token.
-fn absorb_letter_like_punctuation(teacher: &Teacher, scanned: &Scanned, layout: &mut Layout) -> Result<(), Stop> {
+fn absorb_letter_like_punctuation(teacher: &Teacher, scanned: &Scanned, habits: &mut Habits) -> Result<(), Stop> {
     let symbols = scanned.iter().flat_map(|(_, segments)| segments).filter_map(Segment::symbol);
     let seen: BTreeSet<char> = symbols.flat_map(str::chars).filter(char::is_ascii_punctuation).collect();
     let is_letter_like = |&c: &char| {
@@ -46,16 +47,16 @@ fn absorb_letter_like_punctuation(teacher: &Teacher, scanned: &Scanned, layout: 
     };
     let (mut absorbed, _) = partition(seen.iter().copied().collect(), is_letter_like)?;
     if !absorbed.is_empty() {
-        let is_quote = |c: char| layout.quotes.iter().any(|quote| quote.open.starts_with(c));
+        let is_quote = |c: char| habits.regions().any(|region| region.open.starts_with(c));
         let unseen = ('!'..='~').filter(|&c| c.is_ascii_punctuation() && !seen.contains(&c) && !is_quote(c));
         absorbed.extend(unseen);
-        layout.word_characters.extend(absorbed);
+        habits.word_characters.extend(absorbed);
     }
     Ok(())
 }
 
 /// A minus before a number is its sign, unless one ever follows an operand.
-fn join_signs(scanned: &Scanned, layout: &mut Layout) {
+fn join_signs(scanned: &Scanned, habits: &mut Habits) {
     let follows_operand = |before: &str| {
         before.ends_with(char::is_alphanumeric) || BRACKETS.iter().any(|(_, close)| before.ends_with(close))
     };
@@ -64,7 +65,7 @@ fn join_signs(scanned: &Scanned, layout: &mut Layout) {
         signs.map(|pair| &text[..pair[0].range.start])
     });
     if !minuses.any(follows_operand) {
-        layout.joins.insert((vec![Part::Text("-".into())], Part::Number));
+        habits.joins.insert((vec![Part::Text("-".into())], Part::Number));
     }
 }
 
@@ -91,7 +92,7 @@ impl Place<'_> {
 
 /// Words that are fixed after some punctuation but ordinary text elsewhere, as the tag in `<b>b</b>`
 /// is, join that punctuation. As keywords they would be lost to the text.
-fn join_tags(teacher: &Teacher, scanned: &Scanned, layout: &mut Layout) -> Result<(), Stop> {
+fn join_tags(teacher: &Teacher, scanned: &Scanned, habits: &mut Habits) -> Result<(), Stop> {
     let mut places = BTreeMap::<&str, Vec<Place>>::new();
     for (text, segments) in scanned {
         for pair in segments.windows(2).filter(|pair| pair[1].is(&Part::Word) || pair[1].is(&Part::Number)) {
@@ -122,8 +123,8 @@ fn join_tags(teacher: &Teacher, scanned: &Scanned, layout: &mut Layout) -> Resul
                     && places.iter().all(|place| place.before.ends_with(mark))
             };
             if let Some(mark) = marks.rev().find(is_common) {
-                layout.operators.insert(mark.into());
-                layout.joins.insert((vec![Part::Text(mark.into())], Part::Word));
+                habits.operators.insert(mark.into());
+                habits.joins.insert((vec![Part::Text(mark.into())], Part::Word));
             }
         }
     }
