@@ -10,7 +10,7 @@ use super::corpus::{Corpus, Family, Kind, Spelling, SpellingId};
 use super::forms::Forms;
 use super::habits::{Form, Part};
 use super::modes::Modes;
-use super::region::{End, Piece, Region};
+use super::region::{Contents, End, Piece, Region};
 use super::shapes::{compile, nothing};
 use crate::grammar::automaton::Automaton;
 use crate::grammar::layout::{Body, Layout, TokenContext};
@@ -20,6 +20,8 @@ use crate::learn::Sentence;
 
 /// A class with more members than this is named after its first few.
 const MEMBERS_IN_A_NAME: usize = 3;
+/// In bytes. A quotation this short that nothing can replace is a keyword, as `"use strict"` may be.
+const LONGEST_LISTED_QUOTATION: usize = 16;
 
 /// The lexical rules: lists of keywords and operators, reserved words, open classes, then skipped tokens. Last come
 /// wide tokens, which read whatever free text the classes miss and stand for them. No rule has one, so no sample does.
@@ -75,22 +77,27 @@ impl<'a> TokenRules<'a> {
 
     /// `later` are the classes that it outranks, and whose members it must therefore leave alone.
     fn add_class(&mut self, corpus: &'a Corpus, class: &'a Class, later: &[&Class], modes: &Modes) {
-        let member = &corpus.spellings[corpus.representative(&class.members).unwrap_or_default()];
+        let learned = class.learned.clone().unwrap_or_else(nothing);
+        let read: Vec<SpellingId> =
+            class.members.iter().copied().filter(|&id| learned.accepts(corpus.text(id))).collect();
+        let candidates = if class.kind == Kind::Quoted && !read.is_empty() { &read } else { &class.members };
+        let member = &corpus.spellings[corpus.representative(candidates).unwrap_or_default()];
         let has_tag =
             matches!(&member.family, Family::Special(Part::Quoted(region, _)) if region.body() == Some(Body::UpToTag));
         let automaton = if has_tag || member.family == Family::TiedCloser {
             corpus.habits.shape(&member.form)
         } else {
-            let learned = class.learned.clone().unwrap_or_else(nothing);
             // Free text is never memorised. The wide token reads it.
-            let is_listed = |text: &&str| !(class.is_open && class.kind == Kind::Quoted) || *text == member.text;
+            let is_word = |text: &&str| class.kind != Kind::Quoted || text.len() <= LONGEST_LISTED_QUOTATION;
+            let is_listed = |text: &&str| is_word(text) && (class.kind != Kind::Quoted || read.is_empty());
             let missing =
                 Automaton::any_of(class.texts(corpus).filter(is_listed).filter(|text| !learned.accepts(text)));
             let own_modes = modes.context(member).modes;
             let shares_a_mode =
                 |other: &Spelling| modes.context(other).modes.iter().any(|mode| own_modes.contains(mode));
             let rivals = later.iter().filter(|other| shares_a_mode(&corpus.spellings[other.members[0]]));
-            let foreign = rivals.flat_map(|other| other.texts(corpus)).filter(|text| learned.accepts(text));
+            let foreign =
+                rivals.flat_map(|other| other.texts(corpus)).filter(is_word).filter(|text| learned.accepts(text));
             learned.without(&Automaton::any_of(foreign)).union(&missing)
         };
         let name = automaton.as_literal().unwrap_or_else(|| name(corpus, class, member));
@@ -120,19 +127,23 @@ impl<'a> TokenRules<'a> {
         }
     }
 
-    /// One for each form of free text of which some member is read by no class.
+    /// One for each form of free text that its class may not read whole.
     fn add_wide_tokens(&mut self, corpus: &'a Corpus, modes: &Modes) {
         let mut seen = BTreeSet::<(&Form, TokenId)>::new();
+        let is_free =
+            |part: &Part| matches!(part, Part::Quoted(region, _) if region.contents != Contents::OneCharacter);
         let mut wide = FxHashMap::<&Form, TokenId>::default();
         for (id, spelling) in corpus.spellings.iter().enumerate().filter(|(_, spelling)| spelling.kind == Kind::Quoted)
         {
             let token = self.token_of[id];
             // Bare text has no closer, so a class that is too narrow would cut it short and not fail.
             let is_bare = matches!(spelling.form[..], [Part::Bare { .. }]) && self.atoms.contains(&token);
+            // A prefix or suffix changes what the text may hold, and has too few members to show it.
+            let is_unsure = is_bare || (spelling.form.len() > 1 && spelling.form.iter().any(is_free));
             let readers = self.layout.aliases.iter().filter(|&&(_, class)| class == token).map(|&(any, _)| any);
             let is_read =
                 readers.chain([token]).any(|reader| self.tokens[reader.index()].automaton.accepts(&spelling.text));
-            if (is_read && !is_bare) || !seen.insert((&spelling.form, token)) {
+            if (is_read && !is_unsure) || !seen.insert((&spelling.form, token)) {
                 continue;
             }
             let name = format!("ANY_{}", self.tokens[token.index()].name);
@@ -201,7 +212,7 @@ fn name(corpus: &Corpus, class: &Class, member: &Spelling) -> String {
             (_, Piece::Middle) => "STRING_MIDDLE",
             (_, Piece::Tail) => "STRING_TAIL",
         },
-        _ if !class.is_open => {
+        _ if !class.is_open && class.kind != Kind::Quoted => {
             let is_keyword = class.learned.is_some() && texts().all(|text| text.eq_ignore_ascii_case(&member.text));
             let shown: Vec<&str> = class.texts(corpus).take(if is_keyword { 1 } else { MEMBERS_IN_A_NAME }).collect();
             let more = !is_keyword && class.texts(corpus).count() > shown.len();

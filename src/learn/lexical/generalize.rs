@@ -87,6 +87,10 @@ impl Generalizer<'_> {
         let mut words: Vec<String> = short.map(|(_, &(_, text))| text.to_owned()).collect();
         let is_whole =
             quotation_in(texts[0].0).is_none_or(|(region, piece)| piece == Piece::Whole && !region.close().is_empty());
+        if matches!(texts[0].0[..], [Part::Prose | Part::Bare { .. }]) {
+            // It cannot end in a blank, so no single step of exploring leads past one.
+            words.push("a b".into());
+        }
         let explored = explored_blocks(if quote.is_some() { Kind::Quoted } else { class.kind }, &words);
         if self.probe && is_whole && (quote.is_some() || class.is_worth_probing()) {
             words.extend(guesses::literals(self.corpus, class.kind, quote));

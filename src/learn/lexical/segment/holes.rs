@@ -32,7 +32,7 @@ pub(super) fn find(teacher: &Teacher, examples: &[&str], habits: &mut Habits) ->
         let is_hole = |enter: &&str| {
             let takes = |code: &str| trial.takes_within_junk(at, &[enter, code, &closer(enter)].concat());
             // The junk must not close the hole.
-            Ok(!takes(&STRONG.replace(&closer(enter), enter))? && takes(&region.around(STRONG))?)
+            Ok(!takes(&STRONG.replace(&closer(enter), &enter[enter.len() - 1..]))? && takes(&region.around(STRONG))?)
         };
         let mut marks: Vec<&str> = marks.into_iter().collect();
         marks.sort_by_key(|mark| mark.len());

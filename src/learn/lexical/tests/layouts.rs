@@ -162,7 +162,7 @@ fn files_are_read_as_saved_and_clean() {
 
 #[test]
 fn an_example_that_cannot_be_read_is_set_aside() {
-    let (parser, odd) = (antlr(PROGRAMS), "x=(?? ]secret");
+    let (parser, odd) = (antlr(PROGRAMS), "x = ?  ? secret ;");
     let oracle = |text: &str| text == odd || parser.accepts(text);
     let teacher = Teacher::new(&oracle, Budget::default());
     let examples = [&[odd], &PROGRAM_EXAMPLES[..]].concat();
