@@ -3,22 +3,22 @@
 //! An example that is the only user of some rule would have been missed, had it been left out. So the share of the
 //! other examples is a leave-one-out estimate for which nothing is learned again. It is too low where a few examples
 //! were chosen to cover the language, and too high where the files to come are unlike the examples.
+//!
+//! A learner tries each rule that it has in every place, so an example that only puts a known rule in a new place would
+//! not have been missed. Hence a rule is a body, whichever nonterminals have it, and a lone nonterminal is none.
 
 use std::convert::Infallible;
 use std::time::{Duration, Instant};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::grammar::NonterminalId;
 use crate::grammar::parser::{Parse, Parser};
+use crate::grammar::{Rules, Symbol};
 use crate::metrics::effort::Step;
 use crate::metrics::{Program, mean};
 
 /// A long example can take minutes under an ambiguous grammar, which a summary does not wait for.
 pub(crate) const EXAMPLE_PARSE_TIME: Duration = Duration::from_secs(10);
-
-/// An alternative of a nonterminal.
-type Rule = (NonterminalId, usize);
 
 /// What a grammar makes of its own examples.
 pub(super) struct Reading<'a> {
@@ -30,10 +30,10 @@ pub(super) struct Reading<'a> {
     pub recall_estimate: Option<f64>,
 }
 
-pub(super) fn read<'a>(parser: &Parser, examples: &[Program<'a>], step: Step) -> Reading<'a> {
+pub(super) fn read<'a>(rules: &Rules, parser: &Parser, examples: &[Program<'a>], step: Step) -> Reading<'a> {
     let Ok(outcomes) = step.map(examples.len(), |index| {
         let parse = parser.parse_until(examples[index].text, Some(Instant::now() + EXAMPLE_PARSE_TIME));
-        Ok::<_, Infallible>(parse.map(|parse| rules_used(&parse)))
+        Ok::<_, Infallible>(parse.map(|parse| bodies_used(rules, &parse)))
     });
     let (mut parsed, mut unparsed) = (Vec::new(), Vec::new());
     let (mut texts, mut rules_by_example) = (FxHashSet::default(), Vec::new());
@@ -47,7 +47,7 @@ pub(super) fn read<'a>(parser: &Parser, examples: &[Program<'a>], step: Step) ->
             Err(error) => unparsed.push((example.name, example.place(error.offset))),
         }
     }
-    let mut users: FxHashMap<Rule, usize> = FxHashMap::default();
+    let mut users: FxHashMap<&[Symbol], usize> = FxHashMap::default();
     for &rule in rules_by_example.iter().flatten() {
         *users.entry(rule).or_default() += 1;
     }
@@ -55,6 +55,7 @@ pub(super) fn read<'a>(parser: &Parser, examples: &[Program<'a>], step: Step) ->
     Reading { parsed, unparsed, distinct: texts.len(), recall_estimate: mean(vouched_for as f64, texts.len()) }
 }
 
-fn rules_used(parse: &Parse) -> FxHashSet<Rule> {
-    parse.tree.nodes.iter().map(|node| (node.nonterminal, node.alternative)).collect()
+fn bodies_used<'a>(rules: &'a Rules, parse: &Parse) -> FxHashSet<&'a [Symbol]> {
+    let bodies = parse.tree.nodes.iter().map(|node| rules[node.nonterminal].alternatives[node.alternative].as_slice());
+    bodies.filter(|body| !matches!(body, [] | [Symbol::Nonterminal(_)])).collect()
 }

@@ -104,7 +104,7 @@ impl<'a> Assessor<'a> {
         let valid = (0..examples.len()).filter(|index| course.rejected.binary_search(index).is_err());
         let valid: Vec<Program> = valid.map(|index| examples[index]).collect();
         let step = Effort { observer, ..Effort::default() }.step("assessing examples", 0);
-        let reading = estimate::read(&parser, &valid, step);
+        let reading = estimate::read(grammar.rules(), &parser, &valid, step);
         let set_aside = course.set_aside.iter().map(|&index| examples[index].name).collect();
         Assessor { grammar, parser, course, observer, reading, set_aside, started }
     }

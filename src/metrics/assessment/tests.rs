@@ -45,6 +45,13 @@ fn the_only_user_of_a_rule_counts_as_a_miss_even_with_copies() {
 }
 
 #[test]
+fn a_known_rule_in_a_new_place_is_no_miss() {
+    let copied = "s: ( a ) | a \n a: NUMBER | NUMBER + b \n b: NUMBER | ( a )";
+    let texts = ["( 1 )", "( 2 + 3 )", "4 + ( 5 )"];
+    assert_eq!(assess(copied, &texts, &Course::default()).recall_estimate, Some(1.0));
+}
+
+#[test]
 fn examples_that_do_not_parse_are_named_once_and_rejected_ones_never() {
     let texts = ["+", "1", "2", "3", "4", "5", "6 + 7", "( 8 )"];
     let course = Course { rejected: vec![0], set_aside: vec![7], is_partial: true, ..Course::default() };

@@ -9,8 +9,17 @@ use crate::metrics::pieces::is_word_character;
 pub(super) type Change = Vec<(Range<usize>, String)>;
 
 /// Each lists the changes that start at one piece, the boldest first.
-pub(super) const MOVES: [fn(&Outline, usize) -> Vec<Change>; 8] =
-    [drop_lines, drop_clauses, lift_block, lift_content, keep_only, drop_items, plain_words, plain_blanks];
+pub(super) const MOVES: [fn(&Outline, usize) -> Vec<Change>; 9] = [
+    drop_lines,
+    drop_clauses,
+    lift_block,
+    lift_content,
+    keep_only,
+    drop_items,
+    plain_words,
+    plain_characters,
+    plain_blanks,
+];
 
 /// A construct's own words and marks are seldom more than this. Longer runs are tried only at doubling lengths.
 const NEAR: usize = 8;
@@ -112,6 +121,21 @@ fn plain_words(outline: &Outline, start: usize) -> Vec<Change> {
         }
     }
     changes
+}
+
+/// Where the fault lies in a word's form, makes its characters the plainest of their kinds.
+fn plain_characters(outline: &Outline, at: usize) -> Vec<Change> {
+    let start = outline.bytes(at..at + 1).start;
+    let plainer = outline.piece(at).char_indices().filter_map(|(offset, c)| {
+        let plain = match c {
+            '0' | '2'..='9' => "1",
+            'b'..='z' => "a",
+            'B'..='Z' => "A",
+            _ => return None,
+        };
+        Some((start + offset..start + offset + 1, plain.to_owned()))
+    });
+    vec![plainer.collect()]
 }
 
 /// Trims the text, and makes a blank one space or else one line break.

@@ -42,6 +42,13 @@ fn like_misses_become_one_sentence_with_a_count_and_a_place() {
 }
 
 #[test]
+fn words_of_one_form_are_one_cause() {
+    let tests = [("one", "x = 39;"), ("two", "y = 47;")];
+    let missed = score("s: NAME = d ; \n d: 1 | 3 | 4", &tests, Duration::MAX).evidence.causes.missed;
+    assert!(matches!(&missed.groups[..], [only] if only.count == 2 && only.sentence == "a = 11;"), "{missed:?}");
+}
+
+#[test]
 fn invalid_samples_shrink_to_the_rule_at_fault() {
     let invalid =
         score(&TRUTH.replace("| ( e )", "| ( e ) | ( )"), &TESTS, Duration::MAX).evidence.causes.invalid_samples;
