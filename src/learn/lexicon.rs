@@ -5,7 +5,7 @@ use std::borrow::Cow;
 use super::Sentence;
 use super::brackets::Brackets;
 use crate::grammar::names;
-use crate::grammar::{Grammar, TokenId};
+use crate::grammar::{Grammar, Rules, Symbol, TokenId};
 
 pub(super) struct Lexicon {
     /// The tokens and their lexer, under rules that derive nothing.
@@ -24,6 +24,25 @@ pub(super) struct Lexicon {
 impl Lexicon {
     pub fn token_count(&self) -> usize {
         self.grammar.tokens().len()
+    }
+
+    /// Drops each alternative that a sibling gives by an alias: `match` beside `NAME`. Returns whether there were any.
+    pub fn drop_aliased(&self, rules: &mut Rules) -> bool {
+        let (lexer, size) = (self.grammar.lexer(), rules.size());
+        let is_within = |narrow: &Vec<Symbol>, wide: &Vec<Symbol>| {
+            let stands_for = |pair: (&Symbol, &Symbol)| match pair {
+                (Symbol::Token(read), Symbol::Token(meant)) => {
+                    lexer.may_stand_for(*read, *meant) && self.atoms.contains(meant) || read == meant
+                }
+                (one, other) => one == other,
+            };
+            narrow != wide && narrow.len() == wide.len() && narrow.iter().zip(wide).all(stands_for)
+        };
+        for rule in rules.nonterminals.iter_mut().filter(|_| !self.grammar.layout().aliases.is_empty()) {
+            let siblings = rule.alternatives.clone();
+            rule.alternatives.retain(|body| !siblings.iter().any(|sibling| is_within(body, sibling)));
+        }
+        rules.size() < size
     }
 
     /// Whether `tokens` are one name or literal.

@@ -65,6 +65,9 @@ pub(crate) fn infer(
     });
     if settings.simplify {
         rules = simplify(&rules);
+        if lexicon.drop_aliased(&mut rules) {
+            rules = simplify(&rules);
+        }
     }
     name_nonterminals(&mut rules, lexicon.grammar.tokens());
     Ok(Inference {

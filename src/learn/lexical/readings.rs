@@ -11,7 +11,7 @@ use rustc_hash::FxHashSet;
 
 use super::assemble::{TokenRules, kept};
 use super::class::Class;
-use super::corpus::{Corpus, Family, Kind};
+use super::corpus::{Corpus, Family, Kind, Spelling};
 use super::habits::{Habits, Part};
 use super::region::Placement;
 use super::scanner::Scanner;
@@ -163,7 +163,7 @@ pub(super) fn add_aliases(
     plain.retain(|(_, class, member)| member.family == Family::Plain && class.kind != Kind::Symbol);
     let mut aliases = BTreeMap::new();
     // Of two classes, the one whose members fit fewer places comes later, and has the more lenient places itself.
-    for (index, &(wide, open, _)) in plain.iter().enumerate().rev().filter(|(_, (_, class, _))| class.is_open) {
+    for (index, &(wide, open, sample)) in plain.iter().enumerate().rev().filter(|(_, (_, class, _))| class.is_open) {
         if aliases.contains_key(&wide) {
             continue;
         }
@@ -179,10 +179,13 @@ pub(super) fn add_aliases(
             };
             Ok(!places.is_empty() && !members.is_empty() && all(trials, is_tolerable)?)
         };
-        let is_candidate = |(token, class, _): &&(TokenId, &Class, _)| {
+        let is_candidate = |(token, class, member): &&(TokenId, &Class, &Spelling)| {
+            // Names with other marks are things of another kind, wherever they fit.
             class.kind == open.kind
+                && (class.kind != Kind::Word || member.form == sample.form)
                 && !aliases.contains_key(token)
-                && 2 * open.members.len().pow(2) >= class.members.len()
+                && (!class.is_open || class.kind != Kind::Word || class.members.len() < open.members.len())
+                && (open.members.len() > 1 || class.members.len() == 1)
         };
         let (found, _) = partition(plain[..index].iter().filter(is_candidate).copied().collect(), stands_in)?;
         aliases.extend(found.into_iter().map(|(narrow, ..)| (narrow, wide)));
