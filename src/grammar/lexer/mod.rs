@@ -146,7 +146,6 @@ impl Lexer {
     }
 
     /// The token at the start of `text`, skipped or not, with its length in bytes (never 0).
-    #[cfg(test)]
     pub fn longest_match(&self, text: &str) -> Option<(TokenId, usize)> {
         self.0.table.scan(self.start_state(&Cursor::default()), text.chars(), |_, _| false)
     }
