@@ -5,8 +5,8 @@ use std::sync::Arc;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use super::Sentence;
 use super::lexicon::Lexicon;
-use super::{AT_ONCE, Sentence};
 use crate::grammar::TokenId;
 use crate::oracle::teacher::{Stop, Teacher};
 
@@ -50,19 +50,9 @@ impl<'a> Judge<'a> {
         self.lexicon.render(&self.words, tokens).map_or(Some(false), |text| self.teacher.known(&text))
     }
 
-    /// The first of `cases` whose `sentence` is refuted. Each query has the next one for company, to keep two cores busy.
-    pub fn first_refuted<T>(&self, cases: Vec<T>, sentence: impl Fn(&T) -> Sentence) -> Result<Option<T>, Stop> {
-        let sentences: Vec<Sentence> = cases.iter().map(sentence).collect();
-        for (index, case) in cases.into_iter().enumerate() {
-            if self.known(&sentences[index]).is_none() {
-                let unknown = sentences[index..].iter().filter(|sentence| self.known(sentence).is_none());
-                self.accepts_each(&unknown.take(AT_ONCE).cloned().collect::<Vec<_>>())?;
-            }
-            if self.refutes(&sentences[index])? {
-                return Ok(Some(case));
-            }
-        }
-        Ok(None)
+    /// What the oracle is shown for `tokens`.
+    pub fn text(&self, tokens: &[TokenId]) -> Option<String> {
+        self.lexicon.render(&self.words, tokens)
     }
 
     /// Asks about every sentence, spread over the cores.

@@ -11,9 +11,11 @@ mod lexicon;
 mod monitor;
 mod phrasal;
 mod pipeline;
-mod refine;
+mod repair;
 mod settings;
 mod slots;
+#[cfg(test)]
+mod testing;
 #[cfg(test)]
 mod tests;
 pub(crate) mod trace;

@@ -130,7 +130,7 @@ fn a_long_run_of_repeats_costs_no_more_queries_than_a_shorter_one() {
             .usage
             .queries_by_phase
             .into_iter()
-            .filter(|(phase, _)| ["forest", "rules", "repair"].contains(phase));
+            .filter(|(phase, _)| ["forest", "rules", "selection", "repair"].contains(phase));
         of_structure.map(|(_, queries)| queries).sum::<u64>()
     });
     assert!(short > 0 && long <= short, "{long} against {short}");

@@ -46,14 +46,14 @@ impl<'a> Coverage<'a> {
             let mut unparsed: Vec<&Sentence> = examples.par_iter().filter(|example| !parser.accepts(example)).collect();
             unparsed.sort_by_key(|example| example.len());
             for (done, example) in unparsed.iter().enumerate() {
-                self.monitor.grammar_changed(total - unparsed.len() + done, grower.model.reachable().0.len());
+                self.monitor.grammar_changed(total - unparsed.len() + done, grower.model.reachable_rules().len());
                 if !self.cover_example(grower, example, self.next_rebuild)? {
                     self.rebuild(grower)?;
                     self.next_rebuild = 2 * grower.knowledge.examples.len();
                     continue 'afresh;
                 }
             }
-            self.monitor.grammar_changed(total, grower.model.reachable().0.len());
+            self.monitor.grammar_changed(total, grower.model.reachable_rules().len());
             return Ok(());
         }
     }
@@ -81,6 +81,8 @@ impl<'a> Coverage<'a> {
             return Err(stop);
         }
         self.monitor.enter("rules");
+        let slots = grower.model.reachable_slots();
+        grower.matrix.find_lists(&mut grower.model, &slots)?;
         grower.matrix.complete(&mut grower.model)
     }
 

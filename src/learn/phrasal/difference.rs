@@ -34,7 +34,7 @@ impl Explainer<'_> {
             let needs_only_a_slot =
                 !matches!(opening.kind, OpeningKind::Slot(_)) && self.chart.rules_of(&opening.span).next().is_some();
             let cost = if needs_only_a_slot { 0 } else { cost } + min_saving - 1;
-            if cost < least_cost && !self.lies_in_soup(&opening.span)? {
+            if cost < least_cost && !self.lies_in_free_text(&opening.span)? {
                 (best, least_cost) = (Some(Explanation::Rule(opening.kind, outline)), cost);
             }
             compared += 1;

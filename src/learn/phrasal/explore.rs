@@ -20,6 +20,7 @@ pub(super) fn explore(grower: &mut Grower) -> Result<(), Stop> {
     let judge = grower.matrix.judge;
     let parser = SlotParser::new(grower.model.clone());
     let mut candidates = variations(grower);
+    candidates.extend(doubled_members(grower));
     sort_distinct(&mut candidates);
     candidates.retain(|sentence| judge.lexicon.brackets.is_balanced(sentence) && !parser.accepts(sentence));
     let verdicts = judge.accepts_each(&candidates)?;
@@ -33,7 +34,7 @@ pub(super) fn explore(grower: &mut Grower) -> Result<(), Stop> {
 pub(super) fn ask_unfamiliar_cells(grower: &mut Grower) -> Result<(), Stop> {
     let parser = SlotParser::new(grower.model.clone());
     let model = parser.model();
-    let (mut probes, slots) = model.reachable();
+    let (mut probes, slots) = (model.reachable_rules(), model.reachable_slots());
     let mut ends = BTreeSet::new();
     probes.sort_by_key(|&rule| model[rule].instance.len());
     probes.retain(|&rule| {
@@ -41,18 +42,17 @@ pub(super) fn ask_unfamiliar_cells(grower: &mut Grower) -> Result<(), Stop> {
     });
     let cells = slots.par_iter().flat_map_iter(|&slot| probes.iter().map(move |&rule| (slot, rule)));
     let cells: Vec<_> = cells
-        .filter(|&(slot, rule)| model.is_undecided(slot, rule))
+        .filter(|&(slot, rule)| model.is_due(slot, rule))
         .filter(|&(slot, rule)| !parser.accepts(&model[slot].witness.fill(&model[rule].instance)))
         .collect();
-    grower.matrix.settle(&mut grower.model, &cells)
+    grower.matrix.settle(&mut grower.model, cells, 0)
 }
 
 fn variations(grower: &Grower) -> Vec<Sentence> {
     let (model, matrix) = (&grower.model, &grower.matrix);
     let rules: Vec<&Rule> =
-        model.reachable().0.into_iter().map(|rule| &model[rule]).filter(|rule| rule.offered).collect();
+        model.reachable_rules().into_iter().map(|rule| &model[rule]).filter(|rule| rule.offered).collect();
     let (options, analogues) = (optional_parts(model), analogous_anchors(model, &rules));
-    let separators = separators(model);
     let lexicon = matrix.judge.lexicon;
     let few_tokens = (0..lexicon.token_count() as u32).map(TokenId).filter(|_| matrix.is_small_language());
     let mut sentences = Vec::new();
@@ -78,19 +78,9 @@ fn variations(grower: &Grower) -> Vec<Sentence> {
                 }
                 try_in(&around(end, end), &model.spell(&parts[start..end]));
             }
-            if let Some(slot) = parts[start].slot().map(|slot| &model[slot]).filter(|slot| slot.enclosed && slot.open) {
+            if parts[start].slot().is_some_and(|slot| model[slot].enclosed && model[slot].open) {
                 let context = around(start, start + 1);
                 try_in(&context, &model.spell(&parts[start - 1..=start + 1]));
-                let item = slot
-                    .rules()
-                    .map(|rule| &model[rule].instance)
-                    .filter(|item| !item.is_empty())
-                    .min_by_key(|item| item.len());
-                for (item, separator) in
-                    item.into_iter().flat_map(|item| separators.iter().map(move |separator| (item, separator)))
-                {
-                    try_in(&context.nest(item, item), separator);
-                }
             }
             if start > 0 && parts[start - 1].anchor().is_some() && parts[start].anchor().is_some() {
                 options.iter().for_each(|option| try_in(&around(start, start), option));
@@ -110,16 +100,28 @@ fn variations(grower: &Grower) -> Vec<Sentence> {
     sentences
 }
 
-/// What stands between the items of the lists that fill bracket pairs.
-fn separators(model: &Model) -> BTreeSet<Sentence> {
-    let enclosed = model.slots.iter().filter(|slot| slot.open && slot.enclosed);
-    let separator = |rule: &Rule| match &rule.parts[..] {
-        [Part::Slot(left), between @ .., Part::Slot(_)] if model[*left].has(rule.family) => {
-            between.iter().map(|part| part.anchor()).collect()
-        }
-        _ => None,
-    };
-    enclosed.flat_map(|slot| slot.rules()).filter_map(|rule| separator(&model[rule])).collect()
+/// The two shortest members of each slot, doubled with and without a comma.
+fn doubled_members(grower: &Grower) -> Vec<Sentence> {
+    let (model, matrix) = (&grower.model, &grower.matrix);
+    let comma = matrix.comma();
+    let mut sentences = Vec::new();
+    for slot in model
+        .reachable_slots()
+        .into_iter()
+        .map(|slot| &model[slot])
+        .filter(|slot| slot.open && slot.list_host.is_none())
+    {
+        let mut items: Vec<&Sentence> =
+            slot.rules().map(|rule| &model[rule].instance).filter(|item| !item.is_empty()).collect();
+        items.sort_by_key(|item| (**item != slot.filler, item.len()));
+        let may_touch =
+            |item: &&&Sentence| matrix.is_small_language() || matrix.familiar.has_pair(item.last(), item.first());
+        sentences.extend(items.iter().filter(may_touch).take(2).map(|item| slot.witness.fill(&item.repeat(2))));
+        sentences.extend(
+            items.first().zip(comma).map(|(item, comma)| slot.witness.fill(&[&item[..], &[comma], item].concat())),
+        );
+    }
+    sentences
 }
 
 /// The shortest thing that each optional slot outside brackets can hold.

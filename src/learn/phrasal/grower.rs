@@ -7,7 +7,8 @@ use super::explain::{Explainer, Explanation, Outline};
 use super::knowledge::Knowledge;
 use crate::grammar::TokenId;
 use crate::learn::Sentence;
-use crate::learn::slots::{Chart, Context, EMPTY, Matrix, Model, OpeningKind, Part, ROOT, RuleId, SlotId, Soups};
+use crate::learn::slots::{Chart, Context, EMPTY, FreeText, Matrix, Model, OpeningKind, Part, ROOT, RuleId, SlotId};
+use crate::learn::trace::{self, Decision, Kind};
 use crate::oracle::teacher::Stop;
 
 /// An example that the forest cannot cut below this many balanced spans is kept as it stands.
@@ -19,23 +20,13 @@ pub(super) struct Grower<'a> {
     pub matrix: Matrix<'a>,
     pub model: Model,
     pub knowledge: Knowledge,
-    /// Once repair has begun, a rule that repeats another is not offered to the old slots. It would bring back
-    /// what repair took out.
-    pub is_repaired: bool,
-    soups: Soups,
+    free_text: FreeText,
     generalize: bool,
 }
 
 impl<'a> Grower<'a> {
     pub fn new(matrix: Matrix<'a>, model: Model, generalize: bool, seed: u64) -> Self {
-        Grower {
-            soups: Soups::new(&matrix, seed),
-            matrix,
-            model,
-            knowledge: Knowledge::default(),
-            is_repaired: false,
-            generalize,
-        }
+        Grower { free_text: FreeText::new(&matrix, seed), matrix, model, knowledge: Knowledge::default(), generalize }
     }
 
     /// Makes the model derive a valid `example`, and remembers it for rebuilds.
@@ -66,7 +57,10 @@ impl<'a> Grower<'a> {
             self.model.memorize(example);
             return Ok(());
         }
-        self.cover(ROOT, &Place { context: Context::default(), tokens: example.to_vec() })
+        let first_slot = self.model.slots.len();
+        self.cover(ROOT, &Place { context: Context::default(), tokens: example.to_vec() })?;
+        let new_slots: Vec<SlotId> = self.model.slot_ids().skip(first_slot).collect();
+        self.matrix.find_lists(&mut self.model, &new_slots)
     }
 
     /// Makes `slot` derive the tokens of `place`.
@@ -81,20 +75,16 @@ impl<'a> Grower<'a> {
             if chart.derives(slot, &(0..place.tokens.len())) {
                 return Ok(());
             }
-            let Grower { matrix, model, knowledge, soups, generalize, .. } = &*self;
-            match (Explainer {
-                matrix,
-                model,
-                knowledge,
-                soups,
-                place,
-                chart: &chart,
-                generalize: *generalize,
-                is_repaired: self.is_repaired,
-            })
-            .explain(slot)?
+            let Grower { matrix, model, knowledge, free_text, generalize, .. } = &*self;
+            match (Explainer { matrix, model, knowledge, free_text, place, chart: &chart, generalize: *generalize })
+                .explain(slot)?
             {
-                Explanation::Cells(cells) => self.matrix.settle(&mut self.model, &cells)?,
+                Explanation::Cell((slot, rule)) => self.model[slot].decide(rule, true),
+                Explanation::List(list) => {
+                    let rule = self.model.add_list(list);
+                    self.trace("new list", rule, place);
+                    self.matrix.fill_lists(&mut self.model)?;
+                }
                 Explanation::Rule(OpeningKind::Slot(host), outline) => return self.add_rule(host, place, outline),
                 Explanation::Rule(OpeningKind::Gap(rule, at), outline) => {
                     return self.open(rule, at..at, &place.part(&outline.span));
@@ -124,7 +114,9 @@ impl<'a> Grower<'a> {
             self.model[slot].enclosed =
                 between_anchors && brackets.closer_of(place.tokens[span.start - 1]) == Some(place.tokens[span.end]);
             if span.start == 0 || span.end == length {
-                self.model[slot].guard = enclosure.as_ref().map(|enclosure| enclosure.around(&place.tokens, span));
+                self.model[slot]
+                    .guards
+                    .extend(enclosure.as_ref().map(|enclosure| enclosure.around(&place.tokens, span)));
             }
             parts.push(Part::Slot(slot));
             children.push((slot, place.part(span)));
@@ -133,20 +125,18 @@ impl<'a> Grower<'a> {
         parts.extend(anchors(at..length));
         // A rule can end in a place that takes anything, unless it merely stands in one.
         let tail = place.context_of(&(length..length));
-        if at < length && self.model[host].open && self.soups.is_soup(&self.matrix, &tail)? {
+        if at < length && self.model[host].open && self.free_text.takes_anything(&self.matrix, &tail)? {
             parts.push(Part::Slot(self.add_slot(tail, &[])?));
         }
         let rule = self.model.add_rule(parts, place.context.clone());
         (self.model[rule].offered, self.model[rule].enclosure) = (self.model[host].open, enclosure);
-        if self.is_repaired && self.repeats_a_rule(rule) {
-            (0..first_slot).for_each(|slot| self.model[SlotId(slot)].decide(rule, false));
-        }
         self.model[host].decide(rule, true);
         let literals = self.matrix.judge.lexicon.atoms.get(1..).unwrap_or_default();
         if matches!(place.tokens[..], [left, right] if left == right && literals.contains(&left)) {
             self.keep_to_literals(rule)?;
         }
         self.matrix.extend(&mut self.model, first_slot, first_rule)?;
+        self.trace("new rule", rule, &place);
         children.iter().try_for_each(|(slot, child)| self.cover(*slot, child))
     }
 
@@ -162,24 +152,28 @@ impl<'a> Grower<'a> {
             })
             .collect();
         let cells = slots.iter().flat_map(|&slot| literals.iter().map(move |&literal| (slot, literal)));
-        self.matrix
-            .settle(&mut self.model, &cells.chain(slots.first().map(|&left| (left, rule))).collect::<Vec<_>>())?;
+        self.matrix.settle(&mut self.model, cells.chain(slots.last().map(|&right| (right, rule))).collect(), 0)?;
         slots.into_iter().for_each(|slot| self.model[slot].open = false);
         Ok(())
     }
 
-    fn repeats_a_rule(&self, rule: RuleId) -> bool {
-        self.model.rule_ids().any(|other| other != rule && self.model[other].has_shape_of(&self.model[rule]))
+    fn trace(&self, what: &str, rule: RuleId, place: &Place) {
+        let judge = self.matrix.judge;
+        trace::decided(Kind::Rule, || Decision {
+            subject: format!("{what} `{}`", self.model.describe(rule, judge.lexicon)),
+            accepted: judge.text(&place.context.fill(&place.tokens)).into_iter().collect(),
+            rejected: Vec::new(),
+        });
     }
 
     fn add_slot(&mut self, witness: Context, filler: &[TokenId]) -> Result<SlotId, Stop> {
-        let is_soup = self.soups.is_soup(&self.matrix, &witness)?;
+        let takes_anything = self.free_text.takes_anything(&self.matrix, &witness)?;
         let slot = self.model.add_slot(witness, filler.to_vec());
-        if is_soup {
-            self.soups.fill(&self.matrix, &mut self.model, slot)?;
+        if takes_anything {
+            self.free_text.fill(&self.matrix, &mut self.model, slot)?;
             // With an ordinary instance, a bracket pair around it would pass for every other such pair.
             if !self.matrix.is_small_language()
-                && let Some(nonsense) = self.soups.nonsense(&self.matrix, &self.model[slot].witness)?
+                && let Some(nonsense) = self.free_text.nonsense(&self.matrix, &self.model[slot].witness)?
             {
                 self.model[slot].filler = nonsense;
             }
@@ -195,7 +189,9 @@ impl<'a> Grower<'a> {
             tokens: self.model.spell(&self.model[rule].parts[replaced.clone()]),
         };
         let slot = self.add_slot(place.context.clone(), &old.tokens)?;
+        self.model[slot].owner = Some(rule);
         self.model[rule].parts.splice(replaced, [Part::Slot(slot)]);
+        self.trace("new slot in", rule, place);
         self.matrix.extend(&mut self.model, first_slot, first_rule)?;
         self.cover(slot, &old)?;
         self.cover(slot, place)

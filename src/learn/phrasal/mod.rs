@@ -1,6 +1,18 @@
-//! The `phrasal` learner: grow rules with slots from small examples, explore past them, and repair
-//! the result from counterexamples.
+//! The `phrasal` learner. It works on [rules with slots](super::slots), in three steps.
+//!
+//! 1. **Growth.** [`coverage`] shrinks a training program that does not parse to a small example, [`explain`] finds
+//!    the least change that derives it, and [`grower`] makes that change. Early choices are made with few phrases
+//!    known, so the model is rebuilt from the small examples each time their number doubles, and at the end.
+//! 2. **Exploration.** [`explore`] varies each rule, and what the oracle accepts becomes an example.
+//! 3. **Correction.** So far a slot holds all that its witness accepts. [`correction`] keeps what is needed and right.
+//!
+//! Most queries fill the matrix of slots × rules, so they grow with the square of the grammar and hardly with the
+//! training text. Time is linear in that text for each rebuild.
+//!
+//! Weak points: growth is greedy, and a small example can mean something else than the program that it came from. So
+//! a rule can have a shape that no manual would give it. A construct with no analogue in the examples is not learned.
 
+mod correction;
 mod coverage;
 mod difference;
 mod explain;
@@ -8,6 +20,8 @@ mod explore;
 mod grower;
 mod knowledge;
 mod shape;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 
@@ -15,7 +29,6 @@ use super::Sentence;
 use super::condense::condensed_examples;
 use super::judge::Judge;
 use super::monitor::Monitor;
-use super::refine::Repairer;
 use super::settings::Settings;
 use super::slots::{Context, Matrix, Model, import};
 use crate::grammar::Rules;
@@ -56,7 +69,7 @@ pub(super) fn learn(
     let mut coverage = Coverage::new(&grower, monitor);
     let mut outcome = grow(&mut grower, &mut coverage, settings, monitor);
     if settings.repair {
-        outcome = outcome.and_then(|()| repair_and_cover(&mut grower, &mut coverage, seed, monitor));
+        outcome = outcome.and_then(|()| correction::correct(&mut grower, &coverage, seed, monitor));
     }
     outcome = outcome.and_then(|()| coverage.cover_in_full(&mut grower));
     *best = grower.model.to_rules();
@@ -68,9 +81,9 @@ pub(super) fn repair(judge: &Judge, seed: u64, monitor: &Monitor, rules: &mut Ru
     monitor.enter("repair");
     let programs = condensed_examples(judge)?;
     let mut grower = Grower::new(Matrix::new(judge, &programs), import(rules, judge)?, true, seed);
-    let mut coverage = Coverage::new(&grower, monitor);
+    let coverage = Coverage::new(&grower, monitor);
     let outcome =
-        repair_and_cover(&mut grower, &mut coverage, seed, monitor).and_then(|()| coverage.cover_in_full(&mut grower));
+        correction::correct(&mut grower, &coverage, seed, monitor).and_then(|()| coverage.cover_in_full(&mut grower));
     *rules = grower.model.to_rules();
     outcome
 }
@@ -94,32 +107,4 @@ fn grow(grower: &mut Grower, coverage: &mut Coverage, settings: Settings, monito
         grower.matrix.complete(&mut grower.model)?;
     }
     Ok(())
-}
-
-fn repair_and_cover(grower: &mut Grower, coverage: &mut Coverage, seed: u64, monitor: &Monitor) -> Result<(), Stop> {
-    coverage.stop_rebuilding();
-    (grower.knowledge.earlier, grower.is_repaired) = (None, true);
-    grower.model.merge_twins();
-    let mut repairer = Repairer::new(grower.matrix.judge, &grower.model, &grower.knowledge.examples, seed);
-    loop {
-        // A round loses valid sentences before it learns them again, so one that is cut short is undone.
-        let before = grower.model.clone();
-        if !repair_round(&mut repairer, grower, coverage, monitor).inspect_err(|_| grower.model = before)? {
-            return coverage.cover(grower);
-        }
-    }
-}
-
-/// Returns whether there is another.
-fn repair_round<'a>(
-    repairer: &mut Repairer<'a>,
-    grower: &mut Grower<'a>,
-    coverage: &Coverage,
-    monitor: &Monitor,
-) -> Result<bool, Stop> {
-    monitor.enter("repair");
-    let Some(mut lost) = repairer.round(&mut grower.model, &grower.matrix)? else { return Ok(false) };
-    lost.sort_by_key(Vec::len);
-    coverage.cover_each(grower, &lost)?;
-    grower.matrix.complete(&mut grower.model).map(|()| true)
 }

@@ -65,10 +65,20 @@ impl Shaper<'_> {
         let contents: Vec<_> = groups
             .filter(|group| !slots.iter().any(|slot| slot.contains(&group[0])))
             .map(|group| group[0] + 1..group[1] - 1)
+            .flat_map(|content| match self.is_frame(&content) {
+                true => (content.start..=content.end).map(|gap| gap..gap).collect(),
+                false => vec![content],
+            })
             .collect();
         slots.extend(contents);
         slots.sort_by_key(|slot| slot.start);
         Ok(slots)
+    }
+
+    /// Whether the content of a bracket pair is only separators, as in `for ( ; ; )`.
+    fn is_frame(&self, content: &Range<usize>) -> bool {
+        let (lexicon, tokens) = (self.matrix.judge.lexicon, &self.place.tokens[content.clone()]);
+        matches!(tokens, [first, second] if first == second && !lexicon.is_atom(&[*first]))
     }
 
     fn candidate(&self, span: Range<usize>) -> Result<Option<Candidate>, Stop> {

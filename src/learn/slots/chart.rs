@@ -102,6 +102,30 @@ impl<'a> Chart<'a> {
         }
     }
 
+    /// The spans of the slots of a rule that derives `span`, the one with the most anchors.
+    pub fn shape_of(&self, span: &Range<usize>) -> Option<Vec<Range<usize>>> {
+        let anchors = |&rule: &RuleId| self.model[rule].parts.len() - self.model[rule].slots().count();
+        let rule = self.rules_of(span).filter(|&rule| self.model[rule].offered).max_by_key(anchors)?;
+        self.lay_out(&self.model[rule].parts, span.clone()).filter(|slots| !slots.contains(span))
+    }
+
+    /// The spans of the slots if `parts` derive `span`.
+    fn lay_out(&self, parts: &[Part], span: Range<usize>) -> Option<Vec<Range<usize>>> {
+        match *parts {
+            [] => span.is_empty().then(Vec::new),
+            [Part::Anchor(token), ref rest @ ..] => {
+                let is_here = !span.is_empty() && self.tokens[span.start] == token;
+                is_here.then(|| self.lay_out(rest, span.start + 1..span.end))?
+            }
+            [Part::Slot(slot), ref rest @ ..] => self.ends(span.start, span.end).iter().find_map(|&end| {
+                let child = span.start..end;
+                let mut children = self.derives(slot, &child).then(|| self.lay_out(rest, end..span.end))??;
+                children.insert(0, child);
+                Some(children)
+            }),
+        }
+    }
+
     /// Every opening below `slot`, which stands for the whole sentence; the shortest first.
     pub fn openings(&self, slot: SlotId) -> Vec<Opening> {
         let mut allowed = FxHashMap::from_iter([(0..self.tokens.len(), self.model[slot].members.clone())]);

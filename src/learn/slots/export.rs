@@ -9,7 +9,7 @@ use crate::grammar::{NonterminalId, Rules, Symbol};
 impl Model {
     /// A nonterminal for each distinct set of members, and one for each reachable rule.
     pub fn to_rules(&self) -> Rules {
-        let (reached_rules, reached_slots) = self.reachable();
+        let (reached_rules, reached_slots) = (self.reachable_rules(), self.reachable_slots());
         let mut rules = Rules { nonterminals: Vec::new(), start: NonterminalId(0) };
         let add = |rules: &mut Rules| rules.add_nonterminal(format!("n{}", rules.nonterminals.len()));
         let redundant: FxHashMap<SlotId, RuleId> =

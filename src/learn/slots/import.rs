@@ -57,7 +57,11 @@ pub(in crate::learn) fn import(rules: &Rules, judge: &Judge) -> Result<Model, St
         next += 1;
     }
     // The other learner has judged these pairs; only what is added later goes through the matrix.
-    model.slot_ids().for_each(|slot| model[slot].decided.insert_range(..));
+    for slot in model.slot_ids() {
+        model[slot].refused = model[slot].members.zeroes().collect();
+        let rule_count = model.rules.len();
+        model[slot].refused.grow(rule_count);
+    }
     Ok(model)
 }
 

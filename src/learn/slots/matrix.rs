@@ -1,13 +1,16 @@
-//! The distributional matrix cut down to slots × rules: a rule is a member of a slot when the
-//! slot's witness accepts the rule's instance.
+//! The distributional matrix cut down to slots × rules: which rules does each slot's witness accept?
 //!
-//! Most cells are 0, so a cell is only asked when it joins tokens that have met before, or when a
-//! similar slot has the rule. The rest stay undecided and are looked at again as the model grows.
+//! While a model first grows, a slot holds every rule whose instance it accepts. That is generous, so few examples
+//! are left unexplained, and wrong in places. From [`Matrix::select`] on, a membership must also pass the
+//! [`Examiner`](super::Examiner).
+//!
+//! A cell costs a query, and most are 0. So it is only asked when it joins tokens that have met before, or when a
+//! similar slot has the rule. The weak point is a true cell with neither hint, which waits for an example.
 
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use super::{Context, EMPTY, Model, RuleId, Slot, SlotId};
+use super::{Cell, Context, EMPTY, Model, RuleId, Slot, SlotId, selection};
 use crate::grammar::TokenId;
 use crate::learn::Sentence;
 use crate::learn::familiar::Familiar;
@@ -16,7 +19,7 @@ use crate::oracle::teacher::Stop;
 
 /// With so few token classes, guessing saves little and the examples show too few of the pairs.
 const MAX_CLASSES_OF_A_SMALL_LANGUAGE: usize = 32;
-/// A slot is like another when it has this share of the other's members, of those it was asked about.
+/// A slot is similar to another when it accepts this share of the other's rules, of those it was asked about.
 const SIMILARITY: f64 = 0.7;
 
 pub(in crate::learn) struct Matrix<'a> {
@@ -24,11 +27,16 @@ pub(in crate::learn) struct Matrix<'a> {
     pub familiar: Familiar,
     /// The training programs, condensed.
     pub programs: &'a [Sentence],
+    is_selective: bool,
 }
 
 impl<'a> Matrix<'a> {
     pub fn new(judge: &'a Judge<'a>, programs: &'a [Sentence]) -> Self {
-        Matrix { judge, programs, familiar: Familiar::from_examples(&judge.lexicon.examples) }
+        Matrix { judge, programs, familiar: Familiar::from_examples(&judge.lexicon.examples), is_selective: false }
+    }
+
+    pub fn is_selective(&self) -> bool {
+        self.is_selective
     }
 
     pub fn is_small_language(&self) -> bool {
@@ -54,56 +62,100 @@ impl<'a> Matrix<'a> {
             let rules = (if slot.0 < first_slot { first_rule } else { 0 }..model.rules.len()).map(RuleId);
             let likely =
                 |&rule: &RuleId| rule == EMPTY || self.is_worth_asking(&model[slot].witness, &model[rule].instance);
-            cells.extend(rules.filter(|&rule| model.is_undecided(slot, rule)).filter(likely).map(|rule| (slot, rule)));
+            cells.extend(rules.filter(|&rule| model.is_due(slot, rule)).filter(likely).map(|rule| (slot, rule)));
         }
-        self.settle(model, &cells)
+        self.settle(model, cells, first_rule)
     }
 
     /// Settles every likely cell, those that only similar slots suggest included.
     pub fn complete(&self, model: &mut Model) -> Result<(), Stop> {
-        self.extend(model, 0, 0)?;
+        if self.is_selective {
+            // A cut may have taken away the derivation that made one of them redundant.
+            let passed_over = |slot: SlotId| model[slot].former_rules().map(move |rule| (slot, rule));
+            let cells = model.reachable_slots().into_iter().flat_map(passed_over);
+            self.settle(model, cells.filter(|&(slot, rule)| model.is_due(slot, rule)).collect(), usize::MAX)?;
+        } else {
+            self.extend(model, 0, 0)?;
+        }
+        let mut tried = FxHashSet::default();
         loop {
-            let cells = suggested_by_similar_slots(model);
+            let mut cells = suggested_by_similar_slots(model);
+            cells.retain(|&cell| tried.insert(cell));
             if cells.is_empty() {
                 return Ok(());
             }
-            self.settle(model, &cells)?;
+            self.settle(model, cells, 0)?;
         }
     }
 
-    pub fn settle(&self, model: &mut Model, cells: &[(SlotId, RuleId)]) -> Result<(), Stop> {
-        let member = |&(slot, rule): &(SlotId, RuleId)| self.takes(&model[slot], &model[rule].instance);
-        let verdicts: Vec<bool> = cells.par_iter().map(member).collect::<Result<_, _>>()?;
-        for (&(slot, rule), member) in cells.iter().zip(verdicts) {
-            model[slot].decide(rule, member);
+    /// Takes out every membership but those of the rules' own instances, and puts back the ones that pass the
+    /// examiner. Later ones must pass it too.
+    pub fn select(&mut self, model: &mut Model) -> Result<(), Stop> {
+        self.is_selective = true;
+        let mut cells = Vec::new();
+        for slot in model.reachable_slots() {
+            let is_optional = |&rule: &RuleId| model[rule].offered && model[rule].instance != model[slot].filler;
+            for rule in model[slot].rules().filter(is_optional).filter(|_| model[slot].open).collect::<Vec<_>>() {
+                model[slot].members.remove(rule.0);
+                let follows_host = model[slot].list_host.is_some_and(|host| model[host].accepted.contains(rule.0));
+                cells.extend((!follows_host).then_some((slot, rule)));
+            }
         }
+        self.settle(model, cells, usize::MAX)
+    }
+
+    /// Decides `cells`. The slots of the rules from `first_new` on are still to be filled.
+    pub fn settle(&self, model: &mut Model, cells: Vec<Cell>, first_new: usize) -> Result<(), Stop> {
+        if !self.is_selective {
+            self.ask(model, &cells)?;
+            return self.fill_lists(model);
+        }
+        self.fill_lists(model)?;
+        for wave in selection::waves(model, cells, first_new) {
+            selection::admit(self.judge, model, &wave)?;
+            self.fill_lists(model)?;
+        }
+        Ok(())
+    }
+
+    /// Makes a membership of each of `cells` whose slot takes the rule's instance.
+    pub(super) fn ask(&self, model: &mut Model, cells: &[Cell]) -> Result<(), Stop> {
+        let member = |&(slot, rule): &Cell| self.takes(&model[slot], &model[rule].instance);
+        let verdicts: Vec<bool> = cells.par_iter().map(member).collect::<Result<_, _>>()?;
+        cells.iter().zip(verdicts).for_each(|(&(slot, rule), member)| model[slot].decide(rule, member));
         Ok(())
     }
 }
 
 impl Model {
-    /// Whether the matrix may still make `rule` a member of `slot`.
+    /// Whether `rule` may still become a member of `slot`.
     pub fn is_undecided(&self, slot: SlotId, rule: RuleId) -> bool {
         let slot = &self[slot];
-        let is_offered = self[rule].offered;
-        slot.open && is_offered && !slot.decided.contains(rule.0) && (rule != EMPTY || slot.may_be_empty)
+        let is_decided = slot.has(rule) || slot.refused.contains(rule.0);
+        slot.open && self[rule].offered && !is_decided && (rule != EMPTY || slot.may_be_empty)
+    }
+
+    /// Whether the matrix should ask. The slots of a list follow its host instead.
+    pub fn is_due(&self, slot: SlotId, rule: RuleId) -> bool {
+        self[slot].list_host.is_none() && self.is_undecided(slot, rule)
     }
 }
 
-fn suggested_by_similar_slots(model: &Model) -> Vec<(SlotId, RuleId)> {
-    let slots = model.reachable().1;
-    let sets: FxHashSet<_> = slots.iter().filter(|&&slot| model[slot].open).map(|&slot| &model[slot].members).collect();
+fn suggested_by_similar_slots(model: &Model) -> Vec<Cell> {
+    let slots = model.reachable_slots();
+    let rows: FxHashSet<_> = slots.iter().filter(|&&id| model[id].open).map(|&id| &model[id].accepted).collect();
     let mut cells = Vec::new();
     for &id in &slots {
         let slot = &model[id];
-        let mut suggested = slot.members.clone();
-        for other in &sets {
-            let shared = other.intersection_count(&slot.members);
-            if shared >= 2 && shared as f64 >= SIMILARITY * other.intersection_count(&slot.decided) as f64 {
-                suggested.union_with(other);
+        let mut suggested = slot.accepted.clone();
+        for row in &rows {
+            let shared = row.intersection_count(&slot.accepted);
+            if shared >= 2 && shared as f64 >= SIMILARITY * (shared + row.intersection_count(&slot.refused)) as f64 {
+                suggested.union_with(row);
             }
         }
-        cells.extend(suggested.ones().map(RuleId).filter(|&rule| model.is_undecided(id, rule)).map(|rule| (id, rule)));
+        let rules = suggested.difference(&slot.accepted).map(RuleId);
+        cells.extend(rules.filter(|&rule| model.is_due(id, rule)).map(|rule| (id, rule)));
     }
     cells
 }

@@ -7,29 +7,36 @@
 mod chart;
 mod context;
 mod export;
+mod free_text;
 mod import;
+mod lists;
 mod matrix;
 mod model;
 mod parser;
 mod rule;
+mod selection;
 mod slot;
-mod soup;
 
 pub(super) use chart::{Chart, Opening, OpeningKind};
 pub(super) use context::Context;
+pub(super) use free_text::FreeText;
 pub(super) use import::import;
+pub(super) use lists::List;
 pub(super) use matrix::Matrix;
 pub(super) use model::Model;
-pub(super) use parser::{Node, SlotParser};
+pub(super) use parser::SlotParser;
 pub(super) use rule::{Part, Rule};
+pub(super) use selection::{Examiner, Fit};
 pub(super) use slot::Slot;
-pub(super) use soup::Soups;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct RuleId(pub usize);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct SlotId(pub usize);
+
+/// A slot and a rule. It is a *membership* if the slot holds the rule.
+pub(super) type Cell = (SlotId, RuleId);
 
 /// The place of a whole program.
 pub(super) const ROOT: SlotId = SlotId(0);

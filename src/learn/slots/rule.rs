@@ -1,6 +1,6 @@
 //! A rule: anchors and slots, with one short valid instance.
 
-use super::{Context, RuleId, SlotId};
+use super::{Context, SlotId};
 use crate::grammar::TokenId;
 use crate::learn::Sentence;
 
@@ -35,15 +35,11 @@ pub(in crate::learn) struct Rule {
     pub instance: Sentence,
     /// Where the instance was found.
     pub home: Context,
-    /// The rule that this one is a copy of, or itself.
-    pub family: RuleId,
     /// Whether the matrix offers it to every slot.
     pub offered: bool,
     /// For a phrase: all of a bracket pair or of a program that accepts its instance. Other rules
     /// only make sense in their own slots.
     pub enclosure: Option<Context>,
-    /// Phrases of it that some slot rejects though it accepts the instance.
-    pub doubts: Vec<Sentence>,
 }
 
 impl Rule {
@@ -73,9 +69,10 @@ impl Rule {
             && self.parts.iter().zip(&other.parts).all(|(own, other)| own.anchor() == other.anchor())
     }
 
-    /// Whether one may stand in for the other. Rules with no anchor have nothing in common but their descent.
-    pub fn is_kin_of(&self, other: &Rule) -> bool {
-        self.has_shape_of(other) && (self.family == other.family || self.has_anchor())
+    /// Whether it starts with a slot, and whether it ends with one.
+    pub fn open_ends(&self) -> (bool, bool) {
+        let is_slot = |part: Option<&Part>| matches!(part, Some(Part::Slot(_)));
+        (is_slot(self.parts.first()), is_slot(self.parts.last()))
     }
 
     /// Whether both its ends are anchors, so that what it holds cannot regroup with its neighbours.

@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 
-use super::{Context, RuleId};
+use super::{Context, RuleId, SlotId};
 use crate::grammar::TokenId;
 use crate::learn::Sentence;
 use crate::learn::judge::Judge;
@@ -10,22 +10,23 @@ use crate::oracle::teacher::Stop;
 
 #[derive(Clone, Debug)]
 pub(in crate::learn) struct Slot {
+    /// The rule that has it. The root has none.
+    pub owner: Option<RuleId>,
+    /// For a slot of a list: the slot that holds the list.
+    pub list_host: Option<SlotId>,
     pub witness: Context,
-    /// A second witness for a slot at an end of its rule. What stands there can mingle with the
-    /// rule's neighbours by accident, but seldom with two different ones.
-    pub guard: Option<Context>,
-    /// Whether its rule was made by copying another.
-    pub is_copy: bool,
+    /// More witnesses: places of the owner that are stricter than the first.
+    pub guards: Vec<Context>,
+    /// Phrases that the witnesses accept and some other place of the owner does not.
+    pub forbidden: Vec<Sentence>,
     /// What stands here in its rule's instance.
     pub filler: Sentence,
     pub members: FixedBitSet,
-    /// The rules whose membership is settled, either way.
-    pub decided: FixedBitSet,
-    /// The rules that it lacks only because of a doubt. Another variant of one may fit.
-    pub wanted: Vec<RuleId>,
-    /// The rules that it held by accident.
-    pub barred: Vec<RuleId>,
-    /// Whether the matrix offers rules to it.
+    /// The rules whose instance it accepts: the members, and those that were passed over or cut.
+    pub accepted: FixedBitSet,
+    /// The rules that will never be members.
+    pub refused: FixedBitSet,
+    /// Whether rules are offered to it.
     pub open: bool,
     /// Whether it is all that lies between two brackets, or a whole program.
     pub enclosed: bool,
@@ -42,26 +43,39 @@ impl Slot {
         self.members.ones().map(RuleId)
     }
 
-    /// Whether the witness, and the guard if there is one, accept `tokens`.
+    /// Whether the witness and the guards accept `tokens`.
     pub fn takes(&self, judge: &Judge, tokens: &[TokenId]) -> Result<bool, Stop> {
-        Ok(judge.accepts(&self.witness.fill(tokens))?
-            && self.guard.as_ref().map_or(Ok(true), |guard| judge.accepts(&guard.fill(tokens)))?)
-    }
-
-    pub fn bar(&mut self, rule: RuleId) {
-        self.decide(rule, false);
-        self.barred.push(rule);
-    }
-
-    pub fn doubt(&mut self, rule: RuleId) {
-        self.decide(rule, false);
-        if !self.wanted.contains(&rule) {
-            self.wanted.push(rule);
+        if self.forbidden.iter().any(|phrase| phrase == tokens) || !judge.accepts(&self.witness.fill(tokens))? {
+            return Ok(false);
         }
+        for guard in &self.guards {
+            if judge.refutes(&guard.fill(tokens))? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The rules that it accepts and does not hold.
+    pub fn former_rules(&self) -> impl Iterator<Item = RuleId> + '_ {
+        self.accepted.difference(&self.members).map(RuleId)
+    }
+
+    /// The share of the rules that either slot accepts which both do.
+    pub fn likeness(&self, other: &Slot) -> f64 {
+        self.accepted.intersection_count(&other.accepted) as f64
+            / self.accepted.union_count(&other.accepted).max(1) as f64
+    }
+
+    /// Takes out a member for good.
+    pub fn cut(&mut self, rule: RuleId) {
+        self.members.remove(rule.0);
+        self.refused.insert(rule.0);
     }
 
     pub fn decide(&mut self, rule: RuleId, member: bool) {
-        self.decided.insert(rule.0);
+        self.refused.set(rule.0, !member);
         self.members.set(rule.0, member);
+        self.accepted.set(rule.0, member);
     }
 }

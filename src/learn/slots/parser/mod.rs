@@ -1,6 +1,6 @@
 //! An Earley parser that reads a model as it stands.
 //!
-//! Repair tries tens of thousands of drafts and parses a few short spans with each, so the tables of
+//! A model changes thousands of times, with a few short sentences parsed in between, so the tables of
 //! the general parser would cost a hundred times the parsing. This one sorts the rules by how they
 //! begin, and works out what a slot predicts when a parse first wants that slot.
 
@@ -9,23 +9,11 @@ mod run;
 #[cfg(test)]
 mod tests;
 
-use std::ops::Range;
-
-use super::{Model, ROOT, RuleId, SlotId};
+use super::{Cell, Model, ROOT, RuleId, SlotId};
 use crate::grammar::TokenId;
 use crate::grammar::earley::Failure;
-use crate::learn::Sentence;
 use index::Index;
 use run::Run;
-
-/// One step of a derivation. A derivation lists them in preorder.
-#[derive(Clone, Debug)]
-pub(in crate::learn) struct Node {
-    pub slot: SlotId,
-    pub rule: RuleId,
-    pub span: Range<usize>,
-    pub depth: usize,
-}
 
 /// It keeps the model as that was when the parser was made.
 pub(in crate::learn) struct SlotParser {
@@ -40,11 +28,6 @@ impl SlotParser {
 
     pub fn model(&self) -> &Model {
         &self.model
-    }
-
-    /// Doubts are no part of the language, so they can change under the parser.
-    pub fn doubts_mut(&mut self, rule: RuleId) -> &mut Vec<Sentence> {
-        &mut self.model[rule].doubts
     }
 
     pub fn accepts(&self, tokens: &[TokenId]) -> bool {
@@ -64,7 +47,8 @@ impl SlotParser {
         Run::new(self, &predicted.rules, tokens).is_ok_and(|run| run.whole(|found| found == rule).is_some())
     }
 
-    pub fn derive(&self, slot: SlotId, tokens: &[TokenId]) -> Option<Vec<Node>> {
+    /// The memberships of one derivation, in preorder.
+    pub fn derive(&self, slot: SlotId, tokens: &[TokenId]) -> Option<Vec<Cell>> {
         let (run, top) = self.run_slot(slot, tokens).ok()?;
         Some(run.derivation(slot, top))
     }

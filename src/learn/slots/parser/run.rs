@@ -6,10 +6,10 @@ use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 
-use super::{Node, SlotParser};
+use super::SlotParser;
 use crate::grammar::TokenId;
 use crate::grammar::earley::Failure;
-use crate::learn::slots::{Part, RuleId, SlotId};
+use crate::learn::slots::{Cell, Part, RuleId, SlotId};
 
 /// Only long and very ambiguous inputs come near these.
 const MAX_ITEMS: usize = 5_000_000;
@@ -199,28 +199,20 @@ impl<'a> Run<'a> {
     }
 
     /// Follows the back pointers from `top`, which stands in `slot`, without recursion.
-    pub fn derivation(&self, slot: SlotId, top: Option<u32>) -> Vec<Node> {
+    pub fn derivation(&self, slot: SlotId, top: Option<u32>) -> Vec<Cell> {
         let SlotParser { model, index } = self.parser;
-        let mut nodes = Vec::new();
-        let mut pending = vec![(slot, top, self.tokens.len(), 0)];
-        while let Some((slot, finished, mut end, depth)) = pending.pop() {
+        let (mut cells, mut pending) = (Vec::new(), vec![(slot, top)]);
+        while let Some((slot, finished)) = pending.pop() {
             let mut item = finished.map(|id| self.items[id as usize]);
             let rule = item.map(|item| index.dots[item.dot as usize].rule).or(index.empty[slot.0]);
             let rule = rule.expect("a slot that was stepped over can be empty");
-            nodes.push(Node { slot, rule, span: item.map_or(end, |item| item.origin as usize)..end, depth });
+            cells.push((slot, rule));
             // Once the chain of items ends, only the empty slots before the first item remain.
-            for &part in model[rule].parts.iter().rev() {
-                let child = item.and_then(|item| item.child);
-                match part {
-                    Part::Anchor(_) => end -= 1,
-                    Part::Slot(slot) => {
-                        pending.push((slot, child, end, depth + 1));
-                        end = child.map_or(end, |id| self.items[id as usize].origin as usize);
-                    }
-                }
+            for part in model[rule].parts.iter().rev() {
+                pending.extend(part.slot().map(|slot| (slot, item.and_then(|item| item.child))));
                 item = item.and_then(|item| item.previous).map(|id| self.items[id as usize]);
             }
         }
-        nodes
+        cells
     }
 }

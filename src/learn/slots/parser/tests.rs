@@ -1,11 +1,11 @@
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
-use super::{Node, SlotParser};
+use super::SlotParser;
 use crate::grammar::TokenId;
 use crate::grammar::earley::Earley;
 use crate::learn::Sentence;
-use crate::learn::slots::{Context, Model, Part, ROOT};
+use crate::learn::slots::{Cell, Context, Model, Part, ROOT};
 
 const TOKENS: u32 = 3;
 
@@ -26,21 +26,19 @@ fn random_model(rng: &mut Pcg64) -> Model {
     model
 }
 
-/// The tokens of the derivation at the front of `nodes`, each step of which must be allowed.
-fn spell(model: &Model, nodes: &mut std::slice::Iter<Node>, tokens: &mut Sentence) {
-    let node = nodes.next().unwrap();
-    assert!(model[node.slot].has(node.rule));
-    assert_eq!(node.span.start, tokens.len());
-    for &part in &model[node.rule].parts {
+/// The tokens of the derivation at the front of `cells`, each step of which must be allowed.
+fn spell(model: &Model, cells: &mut std::slice::Iter<Cell>, tokens: &mut Sentence) {
+    let &(slot, rule) = cells.next().unwrap();
+    assert!(model[slot].has(rule));
+    for &part in &model[rule].parts {
         match part {
             Part::Anchor(token) => tokens.push(token),
             Part::Slot(slot) => {
-                assert_eq!(nodes.as_slice()[0].slot, slot);
-                spell(model, nodes, tokens);
+                assert_eq!(cells.as_slice()[0].0, slot);
+                spell(model, cells, tokens);
             }
         }
     }
-    assert_eq!(node.span.end, tokens.len());
 }
 
 #[test]
@@ -52,11 +50,11 @@ fn it_agrees_with_the_general_parser_and_its_derivations_spell_the_input() {
         let general = Earley::new(&parser.model().to_rules(), TOKENS as usize);
         for _ in 0..20 {
             let tokens: Sentence = (0..rng.random_range(0..6)).map(|_| TokenId(rng.random_range(0..TOKENS))).collect();
-            let nodes = parser.derive(ROOT, &tokens);
-            assert_eq!(nodes.is_some(), general.accepts(&tokens), "{tokens:?} in {:?}", parser.model());
-            if let Some(nodes) = nodes {
+            let cells = parser.derive(ROOT, &tokens);
+            assert_eq!(cells.is_some(), general.accepts(&tokens), "{tokens:?} in {:?}", parser.model());
+            if let Some(cells) = cells {
                 let mut spelled = Vec::new();
-                spell(parser.model(), &mut nodes.iter(), &mut spelled);
+                spell(parser.model(), &mut cells.iter(), &mut spelled);
                 assert_eq!(spelled, tokens);
                 accepted += 1;
             }

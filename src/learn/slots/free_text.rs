@@ -1,4 +1,4 @@
-//! Places that accept almost any tokens, such as the arguments of a macro or the path of a URL.
+//! Free text: places that accept almost any tokens, such as the arguments of a macro or the path of a URL.
 //! They say nothing about phrases, so they stay out of the matrix and get a list of tokens instead.
 
 use rand::SeedableRng;
@@ -16,23 +16,23 @@ const FIRST_REJECTIONS: usize = 3;
 /// It takes anything if it rejects at most one of this many strings of the tokens that it accepts alone.
 const TRIALS: usize = 12;
 
-pub(in crate::learn) struct Soups {
+pub(in crate::learn) struct FreeText {
     tokens: Vec<TokenId>,
     /// The tokens that are not brackets.
     plain: Vec<TokenId>,
     seed: u64,
 }
 
-impl Soups {
+impl FreeText {
     pub fn new(matrix: &Matrix, seed: u64) -> Self {
         let lexicon = matrix.judge.lexicon;
         let kept = lexicon.grammar.tokens().iter().zip(0..).filter(|(token, _)| !token.skip);
         let tokens: Vec<TokenId> = kept.map(|(_, id)| TokenId(id)).collect();
         let plain = tokens.iter().copied().filter(|&token| !lexicon.brackets.is_bracket(token)).collect();
-        Soups { tokens, plain, seed }
+        FreeText { tokens, plain, seed }
     }
 
-    pub fn is_soup(&self, matrix: &Matrix, context: &Context) -> Result<bool, Stop> {
+    pub fn takes_anything(&self, matrix: &Matrix, context: &Context) -> Result<bool, Stop> {
         let judge = matrix.judge;
         if !judge.accepts_each(&self.trials(matrix, context, &self.plain, FIRST_REJECTIONS))?.contains(&true) {
             return Ok(false);

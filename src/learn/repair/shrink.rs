@@ -1,4 +1,7 @@
 //! Cuts a rejected derivation down to its cause.
+//!
+//! It steps down into any child that its own witness rejects, and then puts fillers and short members in place of
+//! all that is not needed for the rejection. That takes a few queries for each level of the derivation.
 
 use super::term::Term;
 use crate::learn::Sentence;
@@ -6,27 +9,33 @@ use crate::learn::judge::Judge;
 use crate::learn::slots::{Context, Model, RuleId, SlotId, SlotParser};
 use crate::oracle::teacher::Stop;
 
+/// Closed members that are tried in place of a child. More seldom find a simpler fault.
 const PLAIN_TRIALS: usize = 3;
 
-/// A phrase that the witness of `slot` rejects.
+/// A phrase that `slot` derives, to be tried in its witness.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) struct Counterexample {
+pub(super) struct Trial {
     pub slot: SlotId,
     pub phrase: Sentence,
 }
 
-impl Counterexample {
+impl Trial {
     pub fn sentence(&self, model: &Model) -> Sentence {
         model[self.slot].witness.fill(&self.phrase)
     }
 }
 
-/// A term that `slot` derives and `context` rejects, though each child is valid in its own
+/// A term that `slot` derives and its witness rejects, though each child is valid in its own
 /// witness and none can be made simpler.
 pub(super) struct Fault {
     pub slot: SlotId,
-    pub context: Context,
     pub term: Term,
+}
+
+impl Fault {
+    pub fn sentence(&self, model: &Model) -> Sentence {
+        model[self.slot].witness.fill(&self.term.tokens(model))
+    }
 }
 
 /// `term` must be rejected in the witness of `slot`.
@@ -57,17 +66,25 @@ impl Shrinker<'_> {
             let before = term.clone();
             self.simplify(slot, context, &mut term)?;
             if term == before {
-                return Ok(Fault { slot, context: context.clone(), term });
+                return Ok(Fault { slot, term });
             }
         }
+    }
+
+    fn first_refuted<T>(&self, cases: Vec<T>, sentence: impl Fn(&T) -> Sentence) -> Result<Option<T>, Stop> {
+        for case in cases {
+            if self.judge.refutes(&sentence(&case))? {
+                return Ok(Some(case));
+            }
+        }
+        Ok(None)
     }
 
     fn rejected_child(&self, term: &Term) -> Result<Option<(SlotId, Term)>, Stop> {
         let mut children: Vec<_> =
             term.changed(self.model).map(|(_, slot, child)| (child.tokens(self.model), slot, child)).collect();
         children.sort_by_key(|(tokens, ..)| std::cmp::Reverse(tokens.len()));
-        let rejected =
-            self.judge.first_refuted(children, |(tokens, slot, _)| self.model[*slot].witness.fill(tokens))?;
+        let rejected = self.first_refuted(children, |(tokens, slot, _)| self.model[*slot].witness.fill(tokens))?;
         Ok(rejected.map(|(_, slot, child)| (slot, child.clone())))
     }
 
@@ -76,7 +93,7 @@ impl Shrinker<'_> {
         let first_failing = |mut trials: Vec<Term>| {
             trials
                 .retain(|trial| self.within.is_none_or(|parser| parser.slot_derives(slot, &trial.tokens(self.model))));
-            self.judge.first_refuted(trials, |trial| context.fill(&trial.tokens(self.model)))
+            self.first_refuted(trials, |trial| context.fill(&trial.tokens(self.model)))
         };
         let with_child = |term: &Term, index: usize, child: Option<Term>| {
             let mut trial = term.clone();
@@ -116,7 +133,7 @@ impl Shrinker<'_> {
 }
 
 /// Short closed members of `slot`. If one fails where an open child did, grouping is not the cause.
-pub(super) fn plain_members(model: &Model, judge: &Judge, slot: SlotId) -> Vec<RuleId> {
+fn plain_members(model: &Model, judge: &Judge, slot: SlotId) -> Vec<RuleId> {
     let is_plain = |&rule: &RuleId| model[rule].is_closed() && model[rule].instance != model[slot].filler;
     let mut plain: Vec<RuleId> = model[slot].rules().filter(is_plain).collect();
     let is_keyword = |rule: RuleId| model[rule].instance.len() == 1 && !judge.lexicon.is_atom(&model[rule].instance);

@@ -1,7 +1,7 @@
 //! The derivation of a short counterexample, as a tree that can be edited.
 
 use crate::learn::Sentence;
-use crate::learn::slots::{Context, Model, Node, Part, RuleId, SlotId};
+use crate::learn::slots::{Cell, Context, Model, Part, RuleId, SlotId};
 
 /// A rule with something in each slot. `None` is the slot's own filler.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -16,11 +16,16 @@ impl Term {
         Term { rule, children: model[rule].slots().map(|_| None).collect() }
     }
 
-    /// Takes one derivation from the front of `nodes`.
-    pub fn read(model: &Model, nodes: &mut std::slice::Iter<Node>) -> Option<Self> {
-        let rule = nodes.next()?.rule;
-        let child = |slot: SlotId| Term::read(model, nodes).filter(|child| child.tokens(model) != model[slot].filler);
+    /// Takes one derivation from the front of `cells`.
+    pub fn read(model: &Model, cells: &mut impl Iterator<Item = Cell>) -> Option<Self> {
+        let (_, rule) = cells.next()?;
+        let child = |slot: SlotId| Term::read(model, cells).filter(|child| child.tokens(model) != model[slot].filler);
         Some(Term { rule, children: model[rule].slots().map(child).collect() })
+    }
+
+    /// Whether all its memberships still hold.
+    pub fn is_derived_in(&self, model: &Model, slot: SlotId) -> bool {
+        model[slot].has(self.rule) && self.changed(model).all(|(_, inner, child)| child.is_derived_in(model, inner))
     }
 
     pub fn is_instance(&self) -> bool {
