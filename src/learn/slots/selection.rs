@@ -41,8 +41,7 @@ pub(in crate::learn) enum Fit {
 /// The order in which cells are admitted.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Wave {
-    Slotless,
-    /// A rule with an open end, in a slot that is not at an end of its own rule.
+    /// A slot that is not at an end of its rule. Lists and witnesses are derived through these.
     Inside,
     Closed,
     /// A new rule, once its own slots are filled.
@@ -69,11 +68,11 @@ pub(super) fn waves(model: &Model, mut cells: Vec<Cell>, first_new: usize) -> Ve
     let order = |&(slot, rule): &Cell| {
         let ((in_first_slot, in_last_slot), (open_start, open_end)) = (model.ends_of(slot), model[rule].open_ends());
         let (is_inside, is_closed) = (!in_first_slot && !in_last_slot, !open_start && !open_end);
+        let is_filled = rule.0 < first_new || model[rule].slots().next().is_none();
         let wave = match rule {
             EMPTY if !is_inside => Wave::EmptyAtAnEnd,
-            _ if model[rule].slots().next().is_none() => Wave::Slotless,
-            _ if rule.0 < first_new && is_closed => Wave::Closed,
-            _ if rule.0 < first_new && is_inside => Wave::Inside,
+            _ if is_filled && is_inside => Wave::Inside,
+            _ if is_filled && is_closed => Wave::Closed,
             _ if is_inside => Wave::NewInside,
             _ => Wave::AtAnEnd { open_end, open_start, in_first_slot },
         };
