@@ -32,7 +32,7 @@ def runner(*arguments: str | Path, statuses: tuple[int, ...] = (0,)) -> str:
 
 def is_difference(line: str) -> bool:
     """Whether a line on stderr warns of a difference in the language, and not just of its cost."""
-    return line.startswith("warning") and "stalls" not in line
+    return line.startswith("warning") and "stall" not in line
 
 
 def near_miss(text: str, other: str, rng: random.Random) -> str:

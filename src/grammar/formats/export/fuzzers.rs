@@ -23,10 +23,12 @@ const MAX_WIDE_CHARACTERS: usize = 64;
 /// Grammar-Mutator compiles every rule to C, and again to an ANTLR parser. Past this many symbols, fewer rules are
 /// worth a few seeds that parse only in part.
 const MAX_EXACT_SIZE: usize = 10_000;
+/// Its C holds ready-made trees, which can come to 100 kB a rule.
+const MAX_BUILDABLE_RULES: usize = 5000;
 
 pub(super) fn nautilus(source: &Source, warnings: &mut Vec<String>) -> Result<String> {
     warnings.extend(shortfalls::of_nautilus(source));
-    let style = Style { spacing: Spacing::Single, fit: Fit::Exact, fixes_ties: true };
+    let style = Style { spacing: Spacing::Single, fit: Fit::Exact, is_for_fuzzer: true };
     let lexerless = lexerless(source, source.grammar.rules().clone(), style)?;
     warnings.extend(lexerless.seated.lacks_unbalanced.then(|| UNBALANCED.into()));
     let spelled = Spelled::new(lexerless, |_| true);
@@ -56,7 +58,7 @@ pub(super) fn afl(source: &Source, warnings: &mut Vec<String>) -> Result<String>
     warnings.extend(shortfalls::of_afl(source));
     let rules = without_left_recursion(source.grammar.rules().clone())?;
     // It parses its seeds by these rules, so they allow the gaps and comments of real files.
-    let fitted = |fit| lexerless(source, rules.clone(), Style { spacing: Spacing::Free, fit, fixes_ties: true });
+    let fitted = |fit| lexerless(source, rules.clone(), Style { spacing: Spacing::Free, fit, is_for_fuzzer: true });
     let mut lexerless = match (fitted(Fit::Exact), fitted(Fit::Lean)?) {
         (Ok(exact), lean) if exact.seated.rules.size() <= MAX_EXACT_SIZE.max(lean.seated.rules.size()) => exact,
         (_, lean) => {
@@ -72,6 +74,12 @@ pub(super) fn afl(source: &Source, warnings: &mut Vec<String>) -> Result<String>
     }
     let spelled = Spelled::new(lexerless, is_safe);
     ensure!(spelled.rules.alternatives().next().is_some(), "every sentence needs more than ASCII; export to nautilus");
+    let count = spelled.rules.nonterminals.len();
+    if count > MAX_BUILDABLE_RULES {
+        warnings.push(format!(
+            "its {count} rules can stall Grammar-Mutator's build with gigabytes of C; the mutator of docs/fuzzing.md needs no export"
+        ));
+    }
     let mut names = Names::default();
     let names = Vec::from_iter(
         spelled.rules.nonterminals.iter().map(|rule| format!("<{}>", names.fresh(&rule.name, Case::Snake))),

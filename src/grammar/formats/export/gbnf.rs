@@ -77,7 +77,7 @@ pub(super) fn write(source: &Source, warnings: &mut Vec<String>) -> Result<Strin
 
 /// With whether they lack alternatives whose indentation does not balance.
 pub(super) fn definitions(source: &Source, rules: Rules, fit: Fit) -> Result<(Vec<Definition>, bool)> {
-    let style = Style { spacing: Spacing::Free, fit, fixes_ties: false };
+    let style = Style { spacing: Spacing::Free, fit, is_for_fuzzer: false };
     let Lexerless { tokens, seated } = lexerless(source, rules, style)?;
     let rules = left_factored(seated.rules);
     let folded = fold(&rules, |id| seated.is_helper.get(id.index()).is_none_or(|&is_helper| is_helper));

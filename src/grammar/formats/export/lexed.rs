@@ -35,7 +35,7 @@ pub(super) fn lexed(source: &Source, rules: Rules) -> Result<Lexed> {
         let is_helper = rules.ids().map(|id| source.is_helper(id)).collect();
         return Draft::new(source, rules, is_helper).finish();
     };
-    let mut seated = seated(source, rules, Style { spacing: Spacing::Lexed, fit: Fit::Exact, fixes_ties: false })?;
+    let mut seated = seated(source, rules, Style { spacing: Spacing::Lexed, fit: Fit::Exact, is_for_fuzzer: false })?;
     let mut draft = Draft::new(source, Rules::empty(), Vec::new());
     for level in 0..=if lines.indentation.is_some() { MAX_LEVEL as usize } else { 0 } {
         let margins = [" ".repeat(SPACES_FOR_A_LEVEL * level), "\t".repeat(level)];

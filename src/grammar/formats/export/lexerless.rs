@@ -29,7 +29,7 @@ pub(super) fn lexerless(source: &Source, rules: Rules, style: Style) -> Result<L
     let (mut tokens, mut known) = (IndexMap::new(), FxHashMap::default());
     let extensions = &source.overlaps.extensions();
     seated.replace_leaves(|leaf, rules, is_helper| {
-        let mut writer = Writer { source, extensions, rules, is_helper, tokens: &mut tokens, known: &mut known };
+        let mut writer = Writer { source, style, extensions, rules, is_helper, tokens: &mut tokens, known: &mut known };
         match *leaf {
             Leaf::Word(token, ref texts) => {
                 Vec::from_iter(writer.token(&token_name(&source.grammar.tokens()[token.index()]), texts.clone()))
@@ -50,6 +50,7 @@ pub(super) fn lexerless(source: &Source, rules: Rules, style: Style) -> Result<L
 /// Writes gaps so that each text of one has one reading.
 struct Writer<'a> {
     source: &'a Source,
+    style: Style,
     extensions: &'a Extensions,
     rules: &'a mut Rules,
     is_helper: &'a mut Vec<bool>,
@@ -106,12 +107,7 @@ impl Writer<'_> {
     fn gap(&mut self, filler: Filler) -> Vec<Symbol> {
         let is_indented = self.source.grammar.layout().lines.as_ref().is_some_and(|lines| lines.indentation.is_some());
         match filler {
-            Filler::Blank { mode, may_break } => {
-                // It begins with white space, so that `/` and a comment stay apart.
-                let body =
-                    Vec::from_iter(self.space(mode, may_break).into_iter().chain(self.comments(mode, may_break)));
-                vec![self.rule(if may_break { "gap" } else { "inline gap" }, vec![body])]
-            }
+            Filler::Blank { mode, may_break } => vec![self.blank(mode, may_break)],
             Filler::Opening if is_indented => {
                 let comment = self.comment_line(0).map(|comment| self.optional(comment));
                 let lines = comment.into_iter().chain([self.line_ends(0)]).collect();
@@ -119,8 +115,8 @@ impl Writer<'_> {
             }
             Filler::Opening if self.source.separator(0).is_none() => Vec::new(),
             Filler::Opening => {
-                let space = self.optional_space(0, true);
-                space.into_iter().chain(self.comments(0, true)).collect()
+                let forms = [Some(self.blank(0, true)), self.comments(0, true)];
+                vec![self.rule("opening", forms.into_iter().flatten().map(|form| vec![form]).collect())]
             }
             Filler::NewLine { mode, level } => {
                 let margin = match is_indented {
@@ -136,9 +132,30 @@ impl Writer<'_> {
         }
     }
 
+    /// It begins with white space, so that `/` and a comment stay apart.
+    fn blank(&mut self, mode: Mode, may_break: bool) -> Symbol {
+        let comments = self.comments(mode, may_break);
+        let whole = self.space(mode, may_break).into_iter().chain(comments.map(|it| self.optional(vec![it])));
+        let mut forms = vec![Vec::from_iter(whole)];
+        if self.style.is_for_fuzzer {
+            // Alternatives are drawn at even odds, so that most of these gaps are one character.
+            let blanks = Vec::from_iter(self.blanks(mode, may_break).map(String::from));
+            forms.extend(comments.map(|comments| vec![comments]));
+            let longer =
+                self.token("blank", Automaton::any_of(&blanks)).into_iter().chain([self.rule("gap end", forms)]);
+            forms = vec![longer.collect()];
+            forms.extend(blanks.iter().map(|blank| Vec::from_iter(self.token("blank", Automaton::literal(blank)))));
+        }
+        self.rule(if may_break { "gap" } else { "inline gap" }, forms)
+    }
+
+    fn blanks(&self, mode: Mode, may_break: bool) -> impl Iterator<Item = char> {
+        white_space().filter(move |&c| self.source.skips(mode, c) && (may_break || c != '\n'))
+    }
+
     fn space(&mut self, mode: Mode, may_break: bool) -> Option<Symbol> {
-        let blanks = white_space().filter(|&c| self.source.skips(mode, c) && (may_break || c != '\n'));
-        self.token(if may_break { "space" } else { "inline space" }, run_of(&CharSet::from_chars(blanks)))
+        let run = run_of(&CharSet::from_chars(self.blanks(mode, may_break)));
+        self.token(if may_break { "space" } else { "inline space" }, run)
     }
 
     fn optional_space(&mut self, mode: Mode, may_break: bool) -> Option<Symbol> {
@@ -171,7 +188,7 @@ impl Writer<'_> {
         (!forms.is_empty()).then(|| self.rule("comment", forms))
     }
 
-    /// Any number of comments, each with the white space after it.
+    /// One or more comments, each with the white space after it.
     fn comments(&mut self, mode: Mode, may_break: bool) -> Option<Symbol> {
         let [closed, open] = self.comment_kinds(mode);
         let mut forms = Vec::from_iter(closed.into_iter().map(|comment| vec![comment]));
@@ -181,8 +198,7 @@ impl Writer<'_> {
         }
         let comment = self.any_comment(forms)?;
         let item = [comment].into_iter().chain(self.optional_space(mode, may_break)).collect();
-        let comments = self.chain("comments", item, Vec::new());
-        Some(self.optional(vec![comments]))
+        Some(self.chain("comments", item, Vec::new()))
     }
 
     /// A comment of any kind, before the end of its line.

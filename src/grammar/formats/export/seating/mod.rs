@@ -30,6 +30,8 @@ use places::{Place, Places};
 use spellings::{Ending, Spellings, Texts};
 
 const MAX_RULES: usize = 500_000;
+/// With free gaps there is the lean fit to fall back on.
+const MAX_EXACT_RULES: usize = 50_000;
 pub(super) const SPACES_FOR_A_LEVEL: usize = 4;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -53,8 +55,8 @@ pub(super) enum Fit {
 pub(super) struct Style {
     pub spacing: Spacing,
     pub fit: Fit,
-    /// Whether all names that must match are one and the same; otherwise they are free.
-    pub fixes_ties: bool,
+    /// A fuzzer draws blindly, so names that must match are one and the same, and the empty text is left out.
+    pub is_for_fuzzer: bool,
 }
 
 /// Skipped text.
@@ -95,7 +97,7 @@ pub(super) struct Seated {
 pub(super) fn seated(source: &Source, rules: Rules, style: Style) -> Result<Seated> {
     let mut rules = proper(rules);
     let (places, lacks_unbalanced) = Places::new(source.grammar.layout(), &mut rules);
-    let spellings = Spellings::new(source, style.spacing, style.fixes_ties);
+    let spellings = Spellings::new(source, style.spacing, style.is_for_fuzzer);
     let mut builder = Builder {
         source,
         rules: &rules,
@@ -110,12 +112,13 @@ pub(super) fn seated(source: &Source, rules: Rules, style: Style) -> Result<Seat
         known: FxHashMap::default(),
         waiting: Vec::new(),
     };
+    let limit = if (style.spacing, style.fit) == (Spacing::Free, Fit::Exact) { MAX_EXACT_RULES } else { MAX_RULES };
     builder.start();
     while let Some((id, bodies, setting)) = builder.waiting.pop() {
         builder.out[id].alternatives = bodies.into_iter().filter_map(|body| builder.body(body, &setting)).collect();
         ensure!(
-            builder.out.nonterminals.len() <= MAX_RULES,
-            "keeping its tokens apart takes more than {MAX_RULES} rules; export to ebnf, or use `runner sample`"
+            builder.out.nonterminals.len() <= limit,
+            "keeping its tokens apart takes more than {limit} rules; export to ebnf, or use `runner sample`"
         );
     }
     let Builder { mut out, leaves, is_helper, .. } = builder;
@@ -185,7 +188,8 @@ impl<'a> Builder<'a> {
                 by_closing.entry(closing).or_default().push(ending);
             }
         }
-        let mut alternatives = Vec::from_iter(bodies.iter().any(Vec::is_empty).then(Vec::new));
+        let keeps_empty = bodies.iter().any(Vec::is_empty) && (!self.style.is_for_fuzzer || bodies.len() == 1);
+        let mut alternatives = Vec::from_iter(keeps_empty.then(Vec::new));
         for (closing, endings) in by_closing {
             let whole = self.add_rule("whole", true, Vec::new());
             let setting = Setting { joint: self.joints.opening(&self.first(start)), place: Place::default(), endings };

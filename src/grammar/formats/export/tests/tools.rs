@@ -63,6 +63,15 @@ fn grammar_mutator_gets_single_characters_and_can_parse_real_seeds() {
 }
 
 #[test]
+fn fuzzers_draw_no_empty_input() {
+    let entries = antlr("file: entry* EOF; entry: 'x' | '(' entry* ')';");
+    let parser = Parser::new(&read_afl(&exported(&entries, Format::Afl)));
+    assert_eq!(["", " ", "x ()"].map(|text| parser.accepts(text)), [false, false, true]);
+    let rules: Vec<(String, String)> = serde_json::from_str(&exported(&entries, Format::Nautilus)).unwrap();
+    assert!(rules.iter().all(|(_, body)| !body.is_empty()), "{rules:?}");
+}
+
+#[test]
 fn a_name_in_antlr_is_not_written_so_that_it_is_often_a_keyword() {
     let text = exported(&antlr("s: 'if' ID 'do' | 'fidofidofidofido'; ID: [dfio]+;"), Format::Antlr);
     let names = text.lines().skip_while(|line| !line.starts_with("ID ")).collect::<Vec<_>>().join("\n");
