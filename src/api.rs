@@ -40,7 +40,7 @@ pub enum Format {
     Nautilus,
     /// The Grammar-Mutator of AFL++.
     Afl,
-    /// The GBNF of llama.cpp.
+    /// The GBNF of llama.cpp, llguidance and xgrammar.
     Gbnf,
     /// EBNF for people to read.
     Ebnf,

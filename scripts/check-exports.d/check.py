@@ -79,7 +79,7 @@ def check_gbnf(subject: Subject) -> Outcome:
     def accepts(text: str) -> bool:
         try:
             return any(isinstance(rule, gbnf.RuleEnd) for rule in start.add(text))
-        except gbnf.InputParseError:
+        except (gbnf.InputParseError, IndexError):  # The second comes of wording the first.
             return False
 
     return agreement(subject, [accepts(text) for text in subject.cases])

@@ -177,6 +177,10 @@ impl Notes<'_> {
             let scope = names.within.map_or("at the top level".into(), |opener| format!("within {}", self.one(opener)));
             format!("Each {} before {} differs from the others {scope}.", self.one(names.token), self.one(names.before))
         });
-        ties.chain(distinct).collect()
+        let references = layout.references.iter().map(|names| {
+            let (token, after) = (self.one(names.token), self.one(names.after));
+            format!("A {token} after {after} is written as one that {} declares.", self.list(&names.declarers))
+        });
+        ties.chain(distinct).chain(references).collect()
     }
 }

@@ -70,6 +70,7 @@ fn of_generators(source: &Source) -> impl Iterator<Item = String> {
     let (layout, tokens) = (source.grammar.layout(), source.grammar.tokens());
     let here_documents = with_body(source, Body::UpToTag);
     let distinct = in_use(source, layout.distinct.iter().map(|names| names.token).chain(layout.fresh.iter().copied()));
+    let references = in_use(source, layout.references.iter().map(|names| names.token));
     let changes_mode = |id: &TokenId| tokens[id.index()].skip && !source.context(*id).steps.is_empty();
     let skipped = listed(source.token_ids().filter(changes_mode).map(|id| shown(source, id)));
     let warnings = [
@@ -77,6 +78,7 @@ fn of_generators(source: &Source) -> impl Iterator<Item = String> {
             .map(|tokens| format!("the here-document after {tokens} is always empty, with one of a few tags")),
         deeper_lines(source),
         distinct.map(|tokens| format!("names that must differ may repeat: {tokens}")),
+        references.map(|tokens| format!("names that must be declared may not be: {tokens}")),
         skipped.map(|tokens| {
             format!("skipped text that changes the lexer's mode is left out, with what needs it: {tokens}")
         }),

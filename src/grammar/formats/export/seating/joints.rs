@@ -108,7 +108,10 @@ impl<'a> Joints<'a> {
                 Seat { tight: Texts::NONE, spaced: Some((Filler::NewLine { mode, level: place.level }, texts)) };
             let on_new_line = (0..=MAX_LEVEL).contains(&place.level).then_some(on_new_line);
             if layout.is_textless(&left) {
-                return on_new_line.filter(|_| lines.before.contains(&right) || !lines.heads.is_empty());
+                // The token before the break is not known here.
+                let is_barred = lines.after.is_subset(&self.source.context(right).not_after);
+                return on_new_line
+                    .filter(|_| (lines.before.contains(&right) && !is_barred) || !lines.heads.is_empty());
             }
             break_counts = place.is_headed()
                 || (lines.after.contains(&left) && lines.before.contains(&right) && !self.places.is_enclosed(place));
