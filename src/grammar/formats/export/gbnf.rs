@@ -21,6 +21,9 @@ use crate::grammar::sampler::Sampler;
 
 /// A model that may write white space without end sometimes does.
 const MAX_WHITE_SPACE: usize = 20;
+/// It begins a branch that adds nothing, and makes white space recursive. llguidance reads a rule that leads to no
+/// recursion as one token, and could not take back the white space before an optional part that does not come.
+pub(super) const NO_CHARACTER: &str = "[^\\x00-\u{10FFFF}]";
 /// llama.cpp tries each stack on each token that a model offers. With more, that takes longer than the model does.
 const MAX_STACKS: usize = 2000;
 /// Stacks are counted on the first characters of some samples.
@@ -108,7 +111,8 @@ fn print(definition: &Definition) -> String {
     };
     match &definition.body {
         Expr::Repeat(blank, Times::Plus) if matches!(&**blank, Expr::Atom(word) if is_white(word)) => {
-            format!("{} ::= {}{{1,{MAX_WHITE_SPACE}}}\n", definition.name, NOTATION.print(blank))
+            let (name, blank) = (&definition.name, NOTATION.print(blank));
+            format!("{name} ::= {name}--run | {NO_CHARACTER} {name}\n{name}--run ::= {blank}{{1,{MAX_WHITE_SPACE}}}\n")
         }
         // A rule goes on past the end of a line only after `|`.
         _ => NOTATION.definition(definition, " ::= ", " |\n    ") + "\n",

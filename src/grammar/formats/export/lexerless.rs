@@ -83,8 +83,7 @@ impl Writer<'_> {
         self.rule("optional", vec![Vec::new(), body])
     }
 
-    /// `start`, and then perhaps `link` and the same again. It stays recursive when it is folded: llguidance makes
-    /// one token of any other rule, and cannot take back the white space that such a token has read in vain.
+    /// `start`, and then perhaps `link` and the same again.
     fn chain(&mut self, name: &'static str, start: Vec<Symbol>, link: Vec<Symbol>) -> Symbol {
         let chain = self.rule(name, vec![start.clone(), link.clone()]);
         let more = self.optional([link, vec![chain]].concat());

@@ -98,7 +98,8 @@ impl<'a> Joints<'a> {
         if layout.is_textless(&right) {
             return self.may_break(left, right, place).then(|| Seat::tight(self.spellings.offered(0, right)));
         }
-        let mut modes = self.source.context(right).modes.iter().copied();
+        let modes = self.source.context(right).modes.iter().copied();
+        let mut modes = modes.filter(|&mode| place.mode().is_none_or(|known| known == mode));
         let (mode, offer) = modes.find_map(|mode| Some((mode, self.offers_after[left.index()][mode]?)))?;
         let texts = Some(self.spellings.offered(offer, right)).filter(|&texts| texts != Texts::NONE)?;
 

@@ -5,7 +5,7 @@
 //! and the right one is restricted in how it begins. A rule is copied for each restriction that reaches into it,
 //! and for each [place](places) at which its line breaks differ.
 //!
-//! Only neighbours are looked at, and the mode after a pop is told from the next token.
+//! Only neighbours are looked at. Unless modes nest as the rules do, the mode is told from those two alone.
 
 mod joints;
 mod places;
@@ -96,7 +96,7 @@ pub(super) struct Seated {
 /// `rules` are the grammar's own, perhaps reshaped. No left recursion is added.
 pub(super) fn seated(source: &Source, rules: Rules, style: Style) -> Result<Seated> {
     let mut rules = proper(rules);
-    let (places, lacks_unbalanced) = Places::new(source.grammar.layout(), &mut rules);
+    let (places, lacks_unbalanced) = Places::new(&source.grammar, &mut rules);
     let spellings = Spellings::new(source, style.spacing, style.is_for_fuzzer);
     let mut builder = Builder {
         source,
@@ -192,7 +192,8 @@ impl<'a> Builder<'a> {
         let mut alternatives = Vec::from_iter(keeps_empty.then(Vec::new));
         for (closing, endings) in by_closing {
             let whole = self.add_rule("whole", true, Vec::new());
-            let setting = Setting { joint: self.joints.opening(&self.first(start)), place: Place::default(), endings };
+            let setting =
+                Setting { joint: self.joints.opening(&self.first(start)), place: self.joints.places.start(), endings };
             self.waiting.push((whole, bodies.iter().filter(|it| !it.is_empty()).map(Vec::as_slice).collect(), setting));
             let closing = closing.map(|filler| self.gap(filler, self.style.spacing != Spacing::Single));
             alternatives.push([Symbol::Nonterminal(whole)].into_iter().chain(closing).collect());
@@ -299,8 +300,11 @@ impl<'a> Builder<'a> {
         if let [symbol] = *run {
             let breaks = self.joints.places.breaks(symbol);
             let is_anywhere = symbol.token().is_some() || (!breaks && self.style.spacing == Spacing::Single);
-            setting.place =
-                if is_anywhere { Place::default() } else { self.joints.places.plainest(&setting.place, breaks) };
+            setting.place = if is_anywhere {
+                setting.place.in_any_line()
+            } else {
+                self.joints.places.plainest(&setting.place, breaks)
+            };
         }
         // A rule that begins by closing levels may stand one level past the deepest line.
         if !(-1..=MAX_LEVEL + 1).contains(&setting.place.level) {

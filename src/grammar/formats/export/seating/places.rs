@@ -1,9 +1,9 @@
-//! Where a symbol stands, as far as line breaks go: how deep it is indented, and what is open around it.
+//! Where a symbol stands, as the lexer sees it: how deep it is indented, what is open around it, and in which mode.
 
 use crate::grammar::analysis::shortest_derivations;
 use crate::grammar::formats::reshape::prune;
-use crate::grammar::layout::{Layout, Lines};
-use crate::grammar::{Rules, Symbol, TokenId};
+use crate::grammar::layout::{Layout, Lines, Mode, Step};
+use crate::grammar::{Grammar, Rules, Symbol, TokenId};
 
 /// Rules cannot count, so each level has its own copy of those that hold a line break.
 pub(in crate::grammar::formats::export) const MAX_LEVEL: i32 = 6;
@@ -17,6 +17,8 @@ pub(super) struct Place {
     unmatched: Vec<TokenId>,
     /// Whether a line with a head is open, if the tokens open or end one.
     is_headed: Option<bool>,
+    /// The pushes and pops that do not cancel.
+    steps: Vec<Step>,
 }
 
 pub(super) struct Places<'a> {
@@ -25,15 +27,23 @@ pub(super) struct Places<'a> {
     changes: Vec<Option<Place>>,
     /// By nonterminal: whether it can span lines.
     has_breaks: Vec<bool>,
+    /// Whether modes nest as the rules do, so that a place can tell its mode.
+    has_nested_modes: bool,
 }
 
 impl<'a> Places<'a> {
     /// Drops the alternatives that end at another level than the rest of their rule, and says if there were any.
-    pub fn new(layout: &'a Layout, rules: &mut Rules) -> (Self, bool) {
+    pub fn new(grammar: &'a Grammar, rules: &mut Rules) -> (Self, bool) {
+        let (layout, tokens) = (grammar.layout(), grammar.tokens());
         let count = rules.nonterminals.len();
-        let mut places = Places { layout, changes: vec![None; count], has_breaks: vec![false; count] };
+        let mut steps =
+            layout.contexts.iter().flat_map(|(id, context)| context.steps.iter().map(move |step| (id, step)));
+        let has_nested_modes = layout.modes.len() > 1
+            && steps.all(|(id, step)| !tokens[id.index()].skip && !matches!(step, Step::Switch(_)));
+        let mut places =
+            Places { layout, changes: vec![None; count], has_breaks: vec![false; count], has_nested_modes };
         let shortest = shortest_derivations(rules);
-        let mut has_changed = layout.lines.is_some();
+        let mut has_changed = layout.lines.is_some() || has_nested_modes;
         while std::mem::take(&mut has_changed) {
             for id in rules.ids().collect::<Vec<_>>().into_iter().rev() {
                 let Some(shortest) = shortest[id.index()] else { continue };
@@ -49,6 +59,9 @@ impl<'a> Places<'a> {
                 }
             }
         }
+        places.has_nested_modes &= rules
+            .alternatives()
+            .all(|(id, body)| places.after_all(body).steps == places.after_all(&[Symbol::Nonterminal(id)]).steps);
         let before = rules.alternatives().count();
         for id in rules.ids() {
             let level = places.after_all(&[Symbol::Nonterminal(id)]).level;
@@ -60,11 +73,26 @@ impl<'a> Places<'a> {
         (places, is_narrowed)
     }
 
+    /// Where a text begins.
+    pub fn start(&self) -> Place {
+        Place { steps: Vec::from_iter(self.has_nested_modes.then_some(Step::Push(0))), ..Place::default() }
+    }
+
     fn after_all(&self, symbols: &[Symbol]) -> Place {
         symbols.iter().fold(Place::default(), |place, &symbol| self.after(place, symbol))
     }
 
     pub fn after(&self, mut place: Place, symbol: Symbol) -> Place {
+        let steps = match symbol {
+            Symbol::Token(token) => self.layout.contexts.get(&token).map(|context| &context.steps),
+            Symbol::Nonterminal(id) => self.changes[id.index()].as_ref().map(|change| &change.steps),
+        };
+        for &step in steps.into_iter().flatten().filter(|_| self.has_nested_modes) {
+            if step != Step::Pop || place.steps.pop_if(|last| *last != Step::Pop).is_none() {
+                place.steps.push(step);
+                place.steps.drain(..place.steps.len().saturating_sub(MAX_UNMATCHED));
+            }
+        }
         match (&self.layout.lines, symbol) {
             (None, _) => {}
             (Some(lines), Symbol::Token(token)) => {
@@ -118,11 +146,21 @@ impl<'a> Places<'a> {
             level: if keeps_level { place.level } else { 0 },
             unmatched: openers.filter(|_| self.is_enclosed(place)).copied().collect(),
             is_headed: place.is_headed.filter(|&is_headed| is_headed),
+            steps: Vec::from_iter(place.mode().map(Step::Push)),
         }
     }
 }
 
 impl Place {
+    pub fn mode(&self) -> Option<Mode> {
+        if let Some(&Step::Push(mode)) = self.steps.last() { Some(mode) } else { None }
+    }
+
+    /// One place for all in the same mode.
+    pub fn in_any_line(&self) -> Place {
+        Place { steps: Vec::from_iter(self.mode().map(Step::Push)), ..Place::default() }
+    }
+
     pub fn is_headed(&self) -> bool {
         self.is_headed == Some(true)
     }

@@ -7,7 +7,7 @@ use super::{exported, read_afl, read_gbnf};
 use crate::grammar::Grammar;
 use crate::grammar::formats::tests::read_one;
 use crate::grammar::formats::{ReadOptions, read};
-use crate::grammar::layout::{Indentation, Layout, Lines};
+use crate::grammar::layout::{Indentation, Layout, Lines, Step, TokenContext};
 use crate::grammar::lexer::layout_tests::{blocks, directives, laid_out, readings, set, tags};
 use crate::grammar::parser::Parser;
 use crate::grammar::sampler::Sampler;
@@ -31,6 +31,25 @@ fn suites() -> Grammar {
     laid_out(
         "s: (NAME ('(' NAME* ')')? NL | NAME ':' IN s OUT)+; NAME: [a-z]+; NL: '\\u0001'; IN: '\\u0002'; OUT: '\\u0003';",
         Layout { lines: Some(lines), brackets: vec![("(", ")")], ..Layout::default() },
+    )
+}
+
+/// The rules allow either word anywhere, and only the mode tells which can stand where.
+fn nested_modes() -> Grammar {
+    let context = |modes: &[usize], steps: &[Step]| TokenContext {
+        modes: modes.into(),
+        steps: steps.into(),
+        ..TokenContext::default()
+    };
+    let contexts = [
+        ("[", context(&[0, 1], &[Step::Push(1)])),
+        ("]", context(&[0, 1], &[Step::Pop])),
+        (",", context(&[0, 1], &[])),
+        ("in", context(&[1], &[])),
+    ];
+    laid_out(
+        "s: v (',' v)*; v: 'out' | 'in' | '[' s ']';",
+        Layout { modes: vec!["outer".into(), "inner".into()], contexts: contexts.into(), ..Layout::default() },
     )
 }
 
@@ -95,6 +114,7 @@ fn lark_gets_its_indenter_where_that_can_do_the_job() {
 fn modes_and_readings_are_kept() {
     let formats = [Format::Antlr, Format::Gbnf, Format::Afl];
     check(&tags(), &formats, &["<a x=y>x = > y <a></a></a>"], &["<a x=y>x<</a>", "<a x>y</a>"]);
+    check(&nested_modes(), &formats, &["out , [in,[in],in] , out"], &["out,in", "[in,out]", "[in],in", "[in, in]"]);
     check(&readings(), &formats, &["type type", "a / b / c", "= / b /", "type a<b<c> >"], &["a / b /"]);
 }
 

@@ -6,6 +6,7 @@ use rand::seq::{IndexedRandom, SliceRandom};
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg64;
 
+use super::gbnf::NO_CHARACTER;
 use super::left_recursion::without_left_recursion;
 use super::proper::cycles;
 use super::shortfalls::NEEDLESS_SPACES;
@@ -124,6 +125,8 @@ fn read_afl(text: &str) -> Grammar {
 
 /// GBNF as a grammar whose tokens are single characters.
 fn read_gbnf(text: &str) -> Grammar {
+    let dead_branch = format!(" | {NO_CHARACTER}");
+    let text: String = text.lines().flat_map(|line| [line.split(&dead_branch).next().unwrap(), "\n"]).collect();
     let (mut lark, mut rest) =
         (String::new(), text.replace(" |\n", " |").replace(" ::=", ":").replace("{1,20}", " ~ 1..20"));
     while let Some(open) = rest.find(['"', '[']) {

@@ -50,7 +50,7 @@ fn gbnf_has_no_rule_named_start_and_bounds_white_space() {
 fn gbnf_suits_the_converter_of_llguidance() {
     let text = exported(&antlr("s: W+; W: [\\u00E9\\u03B1\\u4E00\\u{1F600}]; NOTE: '#' [a-z]* -> skip;"), Format::Gbnf);
     assert!(text.contains("[\\xE9α\\u4E00😀]"), "{text}");
-    assert!(text.contains("comments ::= comment space? comments?"), "{text}");
+    assert!(text.contains(&format!("space ::= space--run | {} space\n", gbnf::NO_CHARACTER)), "{text}");
 }
 
 #[test]
