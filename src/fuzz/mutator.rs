@@ -19,6 +19,7 @@ use crate::grammar::{Grammar, Symbol, TokenId};
 const SEVERAL_EDITS_ODDS: usize = 3;
 const MAX_EDITS: usize = 8;
 const ATTEMPTS: usize = 32;
+const MAX_NEW_INDENTATION: usize = 32 << 10;
 const MAX_NEW_TEXT_BYTES: usize = 256;
 /// A fuzzer must not stall on an input that is very ambiguous.
 const PARSE_TIME: Duration = Duration::from_secs(1);
@@ -67,6 +68,8 @@ impl Editor {
         deriver.spellings.begin(Style::draw(random));
         Draft { seed, donors, deriver, lexer: &typesetter.lexer, skipped, random }.write(edits)?;
         let words = &deriver.spellings.words;
+        // Blocks that are repeated within themselves need indentation by the square of their number.
+        (typesetter.indentation(words) <= MAX_NEW_INDENTATION + 4 * seed.text.len()).then_some(())?;
         let mut is_sound = |gaps: Gaps| {
             typesetter.set(words, gaps, seed.manner, text);
             // Only the parser knows whether a text that it would cut in another way is sound.
