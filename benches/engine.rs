@@ -1,4 +1,4 @@
-//! Benchmarks of the lexer, the parser, the oracles and whole inferences, on the bundled data.
+//! Benchmarks of the lexer, the parser, the oracles, sampling, mutation and whole inferences, on the bundled data.
 //!
 //! `cargo bench --bench engine -- parser` runs one group. All go through the public API or the binary.
 
@@ -122,6 +122,36 @@ fn oracles(criterion: &mut Criterion) {
     }
 }
 
+/// Bytes of samples and mutants a second, through the command, which uses one thread for them.
+fn fuzzing(criterion: &mut Criterion) {
+    const MUTANTS: u64 = 20_000;
+    let runner = |arguments: &[&str]| {
+        let mut runner = Command::new(env!("CARGO_BIN_EXE_runner"));
+        runner.current_dir(bundled("")).args(arguments);
+        runner
+    };
+    let succeed = |runner: &mut Command| assert!(runner.stdout(Stdio::null()).status().unwrap().success());
+    let mut group = criterion.benchmark_group("fuzzing");
+    group.sampling_mode(SamplingMode::Flat);
+
+    let sample = ["sample", "oracles/json.g4", "-n", "50000"];
+    let bytes = runner(&sample).output().unwrap().stdout.len();
+    group.throughput(Throughput::BytesDecimal(bytes as u64));
+    group.bench_function("sample json", |bencher| bencher.iter(|| succeed(&mut runner(&sample))));
+
+    if cfg!(feature = "builtin-oracles") {
+        let (folder, program) = (tempfile::tempdir().unwrap(), "benches/ledger.lua");
+        let grammar = folder.path().join("lua.json").display().to_string();
+        group.throughput(Throughput::Elements(MUTANTS));
+        let learn = ["infer", "--oracle", "lua", "--examples", program, "--out", &grammar];
+        let learned = std::cell::LazyCell::new(|| succeed(runner(&learn).stderr(Stdio::null())));
+        group.bench_function("mutate 1 kB of lua", |bencher| {
+            std::cell::LazyCell::force(&learned);
+            bencher.iter(|| succeed(&mut runner(&["mutate", &grammar, program, "-n", &MUTANTS.to_string()])));
+        });
+    }
+}
+
 fn inference(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("inference");
     group.sampling_mode(SamplingMode::Flat);
@@ -166,6 +196,6 @@ criterion_group! {
         .sample_size(10)
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_millis(1500));
-    targets = lexer, parser, parser_growth, oracles, inference, inference_growth
+    targets = lexer, parser, parser_growth, oracles, fuzzing, inference, inference_growth
 }
 criterion_main!(benches);

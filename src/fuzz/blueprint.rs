@@ -96,6 +96,11 @@ pub(super) struct Blueprint {
 }
 
 impl Rule {
+    #[inline]
+    pub fn position_of(&self, site: SiteId) -> u32 {
+        site.0 - self.sites.start
+    }
+
     pub fn sites(&self) -> impl DoubleEndedIterator<Item = SiteId> + ExactSizeIterator + use<> {
         self.sites.clone().map(SiteId)
     }
@@ -263,6 +268,10 @@ impl Blueprint {
         self.rules.get(index)?.extent.map(|_| RuleId(index as u32))
     }
 
+    pub fn rule_ids(&self) -> impl Iterator<Item = RuleId> + use<> {
+        (0..self.rules.len() as u32).map(RuleId)
+    }
+
     pub fn rule_count(&self) -> usize {
         self.rules.len()
     }
@@ -278,8 +287,7 @@ impl Blueprint {
     /// The rules that some sentence uses.
     pub fn usable_rules(&self) -> impl Iterator<Item = RuleId> {
         let is_reached = |id: NonterminalId| id == self.start || self.approaches[id.index()].is_some();
-        let rules = (0..self.rules.len() as u32).map(RuleId);
-        rules.filter(move |&id| self.rule(id).extent.is_some() && is_reached(self.rule(id).owner))
+        self.rule_ids().filter(move |&id| self.rule(id).extent.is_some() && is_reached(self.rule(id).owner))
     }
 
     /// The steps from the start symbol to a use of `rule`, in a shortest sentence that has one.

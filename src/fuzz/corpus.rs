@@ -26,6 +26,8 @@ const EVEN_LENGTH_ODDS: usize = 4;
 const EXACT_FIT_ODDS: usize = 8;
 /// Attempts at one length, each corrected by how far the last one was off.
 const CORRECTIONS: usize = 4;
+/// Lists are short in some samples, and have dozens of items in others.
+const MAX_LIST_DOUBLINGS: usize = 5;
 
 enum Guide {
     Coverage(Coverage),
@@ -143,7 +145,8 @@ impl Corpus {
         let symbol = Symbol::Nonterminal(deriver.blueprint.start);
         let largest_share = follows_no_habits.then(|| random.log_uniform(length.isqrt() / 4..=length));
         let echoes = if let Guide::Coverage(_) = self.guide { random.below(4) } else { 0 };
-        let order = Order { symbol, length, fit, largest_share, route, echoes };
+        let list_length = if follows_no_habits { 1 << random.below(MAX_LIST_DOUBLINGS + 1) } else { 1 };
+        let order = Order { symbol, length, fit, largest_share, route, echoes, list_length };
         deriver.spellings.begin(if follows_no_habits { Style::draw(random) } else { Style::default() });
         match &mut self.guide {
             Guide::Coverage(coverage) => deriver.derive(order, coverage, random)?,

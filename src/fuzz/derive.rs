@@ -7,6 +7,8 @@
 //!
 //! The lengths are right to the byte where every gap is the usual one. Trees are not drawn uniformly.
 
+use std::ops::Range;
+
 use super::blueprint::{Blueprint, Choice, Menu, RuleId, SiteId, Step};
 use super::random::Random;
 use super::spelling::Spellings;
@@ -21,6 +23,7 @@ const LEAST_SHARE: usize = 3;
 const GUESSES: usize = 6;
 /// Cycles of rules can add nodes without adding bytes. Past this many a byte, the shortest rules are taken.
 const SLOTS_PER_BYTE: usize = 32;
+const ECHO_SIZES: usize = 8;
 const SPARE_SLOTS: usize = 1024;
 /// About 1 GiB. Only a long text of rules that nest thousands deep for each token comes near it.
 const MAX_SLOTS: usize = 1 << 26;
@@ -45,9 +48,12 @@ pub(super) struct Order<'a> {
     pub largest_share: Option<usize>,
     /// Rules that must be used, from `symbol` down.
     pub route: &'a [Step],
-    /// Of four phrases that are no heirs, how many repeat the last of their nonterminal if that fits, as `a[i]` does
+    /// Of four phrases that are no heirs, how many repeat the last of their nonterminal and size, as `a[i]` does
     /// in `a[i] = a[i] + 1`. There is then no [`Deriver::tree`].
     pub echoes: usize,
+    /// An heir of its parent's nonterminal takes the parent's rule, but for once in so many times. That makes lists
+    /// about so long, where a free choice would end most of them after two items.
+    pub list_length: usize,
 }
 
 /// What a caller can add to the random choices.
@@ -72,11 +78,19 @@ impl Advice for () {}
 enum Slot {
     Empty,
     Word(TokenId, Span),
-    /// Its symbols have the slots from `first` on.
+    /// Its symbols have the slots from `first` to `end`.
     Node {
         rule: RuleId,
         first: u32,
+        end: u32,
     },
+}
+
+/// The slots of a rule, with its literals filled in.
+struct Template {
+    slots: Vec<Slot>,
+    /// The others, in [`Deriver::variable_sites`].
+    variable: Range<usize>,
 }
 
 /// A symbol that has yet to be derived.
@@ -92,12 +106,15 @@ struct Open {
     /// The index of its step, if it is on the route.
     step: Option<u32>,
     may_echo: bool,
+    /// Of an heir that has its parent's nonterminal.
+    parent_rule: Option<RuleId>,
 }
 
 /// A phrase that may be repeated.
 #[derive(Clone, Copy)]
 struct Echo {
-    id: NonterminalId,
+    /// Its index in [`Deriver::echoes`].
+    kind: usize,
     slot: u32,
     /// The total before it, and once it is finished what it has added.
     bytes: usize,
@@ -108,6 +125,9 @@ struct Echo {
 pub(super) struct Deriver {
     pub blueprint: Blueprint,
     pub spellings: Spellings,
+    /// By rule.
+    templates: Vec<Template>,
+    variable_sites: Vec<SiteId>,
     slots: Vec<Slot>,
     open: Vec<Open>,
     total: usize,
@@ -115,9 +135,9 @@ pub(super) struct Deriver {
     /// Ranges of slots, for reading the words off.
     unread: Vec<(u32, u32)>,
     unfinished: Vec<Echo>,
-    /// By nonterminal.
+    /// By nonterminal, and then by the doublings of the share.
     echoes: Vec<Option<Echo>>,
-    echoed: Vec<NonterminalId>,
+    echoed: Vec<usize>,
     is_exact: bool,
     steps: usize,
 }
@@ -127,11 +147,26 @@ impl Deriver {
         let spellings = Spellings::new(grammar);
         let extent = |token: TokenId| spellings.extent(token).filter(|_| !grammar.tokens()[token.index()].skip);
         let blueprint = Blueprint::new(grammar.rules(), extent);
-        let echoes = vec![None; blueprint.nonterminal_count()];
+        let mut variable_sites = Vec::new();
+        let template = |rule: RuleId| {
+            let (sites, first) = (blueprint.rule(rule).sites(), variable_sites.len());
+            let slot = |site| match blueprint.site(site).symbol {
+                Symbol::Token(token) if let (literal, false) = spellings.shortest(token) => Slot::Word(token, literal),
+                _ => {
+                    variable_sites.push(site);
+                    Slot::Empty
+                }
+            };
+            Template { slots: sites.map(slot).collect(), variable: first..variable_sites.len() }
+        };
+        let templates = blueprint.rule_ids().map(template).collect();
+        let echoes = vec![None; blueprint.nonterminal_count() * ECHO_SIZES];
         let (slots, open, total, length, unread, unfinished, echoed, is_exact, steps) = Default::default();
         Deriver {
             blueprint,
             spellings,
+            templates,
+            variable_sites,
             slots,
             open,
             total,
@@ -166,7 +201,7 @@ impl Deriver {
         self.slots.push(Slot::Empty);
         self.open.clear();
         self.unfinished.clear();
-        self.echoed.drain(..).for_each(|id| self.echoes[id.index()] = None);
+        self.echoed.drain(..).for_each(|kind| self.echoes[kind] = None);
         self.is_exact = order.fit == Fit::Exact;
         let (symbol, fit, step) = (order.symbol, order.fit, (!order.route.is_empty()).then_some(0));
         self.open.push(Open {
@@ -178,6 +213,7 @@ impl Deriver {
             fit,
             step,
             may_echo: false,
+            parent_rule: None,
         });
         let hurry_from = SPARE_SLOTS + self.length * SLOTS_PER_BYTE + order.route.len();
         while let Some(mut open) = self.open.pop() {
@@ -198,6 +234,16 @@ impl Deriver {
             let menu = self.blueprint.menu(id)?;
             let rule = match open.step {
                 Some(step) => order.route[step as usize].rule,
+                None if let Some(rule) = open.parent_rule
+                    && let Some(least) =
+                        self.blueprint.rule(rule).extent.map(|it| it.shortest - menu.extent.shortest)
+                    && least > 0
+                    && self.total + least.max(TOLERANCE) < open.until
+                    && !random.one_in(order.list_length) =>
+                {
+                    self.total += least;
+                    rule
+                }
                 None if self.slots.len() < hurry_from => {
                     let length =
                         (open.fit != Fit::Free).then(|| menu.extent.shortest + open.until.saturating_sub(self.total));
@@ -222,15 +268,16 @@ impl Deriver {
     #[inline]
     fn echo(&mut self, id: NonterminalId, open: &Open, echoes: usize, random: &mut Random) -> bool {
         // An empty phrase could be a tree of any size, and echoes of echoes would double that each time.
-        let fits = |echo: &Echo| echo.bytes <= self.spare().min(2 * open.share + TOLERANCE) && echo.bytes > 0;
-        match self.echoes[id.index()].filter(|echo| (random.below(4) < echoes) & fits(echo)) {
+        let fits = |echo: &Echo| (1..=self.spare()).contains(&echo.bytes);
+        let kind = id.index() * ECHO_SIZES + (open.share.max(1).ilog2() as usize).min(ECHO_SIZES - 1);
+        match self.echoes[kind].filter(|echo| (random.below(4) < echoes) & fits(echo)) {
             Some(echo) => {
                 self.slots[open.slot as usize] = self.slots[echo.slot as usize];
                 self.total += echo.bytes;
                 true
             }
             None => {
-                self.unfinished.push(Echo { id, slot: open.slot, bytes: self.total, open: self.open.len() });
+                self.unfinished.push(Echo { kind, slot: open.slot, bytes: self.total, open: self.open.len() });
                 false
             }
         }
@@ -239,8 +286,8 @@ impl Deriver {
     #[inline]
     fn finish_echoes(&mut self) {
         while let Some(echo) = self.unfinished.pop_if(|echo| echo.open > self.open.len()) {
-            let earlier = self.echoes[echo.id.index()].replace(Echo { bytes: self.total - echo.bytes, ..echo });
-            self.echoed.extend(earlier.is_none().then_some(echo.id));
+            let earlier = self.echoes[echo.kind].replace(Echo { bytes: self.total - echo.bytes, ..echo });
+            self.echoed.extend(earlier.is_none().then_some(echo.kind));
         }
     }
 
@@ -251,7 +298,7 @@ impl Deriver {
     }
 
     /// A rule that cannot grow without end may overspend the share, while the whole text has the bytes.
-    #[inline]
+    #[inline(always)]
     fn choose(&self, menu: &Menu, open: &Open, random: &mut Random) -> Choice {
         if let [only] = menu.choices[..] {
             return only;
@@ -262,66 +309,78 @@ impl Deriver {
         let must_reach = if must_grow || open.fit == Fit::Exact { share.min(menu.extent.longest) } else { 0 };
         let suits = |choice: &&Choice| match choice.is_recursive {
             true => choice.least <= share,
-            false => !must_recur && choice.most >= must_reach && choice.least <= spare,
+            false => !must_recur & (choice.most >= must_reach) & (choice.least <= spare),
         };
         let (choices, first) = (&menu.choices[..], if must_recur { menu.first_recursive } else { 0 });
-        let end =
-            menu.first_recursive + choices[menu.first_recursive..].partition_point(|choice| choice.least <= share);
-        let guess = (0..if first < end { GUESSES } else { 0 }).find_map(|_| {
-            Some(&choices[random.weighted_from(first, &choices[..end], |choice| choice.running_weight)]).filter(suits)
-        });
-        *guess.unwrap_or_else(|| {
-            let (front, back) = choices.split_at(random.below(choices.len()));
-            let in_turn = || back.iter().chain(front).filter(|choice| choice.least <= spare);
-            let longest = || in_turn().filter(|choice| !choice.is_recursive).max_by_key(|choice| choice.most);
-            let shortest = || in_turn().min_by_key(|choice| choice.least);
-            in_turn().find(suits).or_else(longest).or_else(shortest).unwrap_or(&choices[0])
-        })
+        let recursive = &choices[menu.first_recursive..];
+        let end = menu.first_recursive
+            + match recursive.last() {
+                Some(last) if last.least > share => recursive.partition_point(|choice| choice.least <= share),
+                _ => recursive.len(),
+            };
+        for _ in 0..if first < end { GUESSES } else { 0 } {
+            let guess = &choices[random.weighted_from(first, &choices[..end], |choice| choice.running_weight)];
+            if guess.is_recursive | suits(&guess) {
+                return *guess;
+            }
+        }
+        let (front, back) = choices.split_at(random.below(choices.len()));
+        let in_turn = || back.iter().chain(front).filter(|choice| choice.least <= spare);
+        let longest = || in_turn().filter(|choice| !choice.is_recursive).max_by_key(|choice| choice.most);
+        let shortest = || in_turn().min_by_key(|choice| choice.least);
+        *in_turn().find(suits).or_else(longest).or_else(shortest).unwrap_or(&choices[0])
     }
 
     #[inline]
     fn expand(&mut self, open: &Open, rule: RuleId, order: &Order, advice: &impl Advice, random: &mut Random) {
         let first = self.slots.len() as u32;
-        self.slots[open.slot as usize] = Slot::Node { rule, first };
+        let Template { slots, variable } = &self.templates[rule.index()];
+        let variable = variable.clone();
+        self.slots.extend_from_slice(slots);
+        self.slots[open.slot as usize] = Slot::Node { rule, first, end: self.slots.len() as u32 };
         let growing = &self.blueprint.rule(rule).growing;
         let heir = (!growing.is_empty()).then(|| growing[random.weighted(growing, |&(_, weight)| weight)].0);
         let onward = open.step.and_then(|step| order.route[step as usize].onward);
         let share = open.until.saturating_sub(self.total);
-        let bottom = self.open.len();
-        for (site, slot) in self.blueprint.rule(rule).sites().zip(first..) {
-            let place = self.blueprint.site(site);
-            let is_heir = Some(site) == heir;
-            if let Symbol::Token(token) = place.symbol
-                && !(is_heir && open.fit == Fit::Exact)
-            {
-                let word = self.word(token, Some(site), None, advice, random);
-                self.slots.push(word);
+        let step = |site| open.step.filter(|_| Some(site) == onward).map(|step| step + 1);
+        // The heir is opened first, so that it is finished last.
+        let heir = heir.filter(|&site| open.fit == Fit::Exact || self.blueprint.site(site).symbol.token().is_none());
+        if let Some(site) = heir {
+            let symbol = self.blueprint.site(site).symbol;
+            let slot = first + self.blueprint.rule(rule).position_of(site);
+            let parent_rule = (symbol == open.symbol).then_some(rule);
+            let step = step(site);
+            self.open.push(Open { symbol, site: Some(site), slot, share, step, may_echo: false, parent_rule, ..*open });
+        }
+        for index in variable {
+            let site = self.variable_sites[index];
+            let (place, slot) = (self.blueprint.site(site), first + self.blueprint.rule(rule).position_of(site));
+            if Some(site) == heir {
                 continue;
             }
-            self.slots.push(Slot::Empty);
+            if let Symbol::Token(token) = place.symbol {
+                self.slots[slot as usize] = self.word(token, Some(site), None, advice, random);
+                continue;
+            }
             let (share, fit) = match order.largest_share {
-                _ if is_heir => (share, open.fit),
                 Some(largest) if place.is_recursive => {
                     (random.log_uniform(LEAST_SHARE..=largest.min(share / 2).max(LEAST_SHARE)), Fit::Near)
                 }
                 _ => (share, Fit::Free),
             };
-            let step = open.step.filter(|_| Some(site) == onward).map(|step| step + 1);
-            let may_echo = order.echoes > 0 && !is_heir && step.is_none();
+            let (symbol, until, step) = (place.symbol, open.until, step(site));
+            let may_echo = order.echoes > 0 && step.is_none();
             self.open.push(Open {
-                symbol: place.symbol,
+                symbol,
                 site: Some(site),
                 slot,
                 share,
-                until: open.until,
+                until,
                 fit,
                 step,
                 may_echo,
+                parent_rule: None,
             });
-            if is_heir {
-                let top = self.open.len() - 1;
-                self.open.swap(bottom, top);
-            }
         }
     }
 
@@ -367,11 +426,11 @@ impl Deriver {
                 match self.slots[next as usize - 1] {
                     Slot::Empty => {}
                     Slot::Word(token, spelling) => self.spellings.words.list.push(Word::new(token, spelling)),
-                    Slot::Node { rule, first } => {
+                    Slot::Node { first, end: last, .. } => {
                         if next < end {
                             self.unread.push((next, end));
                         }
-                        (next, end) = (first, first + self.blueprint.rule(rule).sites().len() as u32);
+                        (next, end) = (first, last);
                     }
                 }
             }
@@ -388,14 +447,14 @@ impl Deriver {
             word_counts[index] = match slot {
                 Slot::Empty => 0,
                 Slot::Word(..) => 1,
-                Slot::Node { rule, first } => slots_of(rule, first).map(|(child, _)| word_counts[child]).sum(),
+                Slot::Node { rule, first, .. } => slots_of(rule, first).map(|(child, _)| word_counts[child]).sum(),
             };
         }
         let leaf = |nonterminal, span| Node { nonterminal, alternative: 0, span, children: 0..0 };
         let (mut nodes, mut sources) = (vec![leaf(root, 0..word_counts[0])], vec![0]);
         for index in 0.. {
             let Some(&source) = sources.get(index) else { break };
-            let Slot::Node { rule, first } = self.slots[source] else { continue };
+            let Slot::Node { rule, first, .. } = self.slots[source] else { continue };
             let (first_child, mut position) = (nodes.len(), nodes[index].span.start);
             for (child, site) in slots_of(rule, first) {
                 if let Symbol::Nonterminal(id) = self.blueprint.site(site).symbol {

@@ -173,7 +173,15 @@ impl Draft<'_> {
             Symbol::Nonterminal(_) => self.random.log_uniform(3..=MAX_SPARE_BYTES),
         };
         let fit = if is_shortest { Fit::Exact } else { Fit::Free };
-        let order = Order { symbol, length: shortest + spare, fit, largest_share: Some(spare), route, echoes: 1 };
+        let order = Order {
+            symbol,
+            length: shortest + spare,
+            fit,
+            largest_share: Some(spare),
+            route,
+            echoes: 1,
+            list_length: 1,
+        };
         let first = self.words().list.len();
         self.deriver.derive(order, &mut OwnSpellings { seed: self.seed, place }, self.random)?;
         let words = &mut self.deriver.spellings.words;

@@ -92,7 +92,15 @@ impl Editor {
         let length = random.log_uniform(0..=MAX_NEW_TEXT_BYTES.min(max_length));
         deriver.spellings.begin(Style::draw(random));
         deriver.derive(
-            Order { symbol, length, fit: Fit::Near, largest_share: Some(length), route: &[], echoes: 0 },
+            Order {
+                symbol,
+                length,
+                fit: Fit::Near,
+                largest_share: Some(length),
+                route: &[],
+                echoes: 0,
+                list_length: 1,
+            },
             &mut (),
             random,
         )?;

@@ -45,6 +45,8 @@ struct Vocabulary {
     boundaries: Vec<Span>,
     /// In the current text.
     used: Vec<Span>,
+    /// No earlier token begins as it does, so each of its spellings is read as it.
+    is_unrivalled: bool,
 }
 
 pub(super) struct Spellings {
@@ -72,7 +74,13 @@ impl Spellings {
                 vocabulary(&|spelling| depends_on_place || read(spelling).is_some_and(|it| lexer.may_stand_for(it, id)))
             })
         });
-        let vocabularies = vocabularies.collect();
+        let mut vocabularies: Vec<Option<Vocabulary>> = vocabularies.collect();
+        for (index, vocabulary) in vocabularies.iter_mut().enumerate().filter(|_| layout.contexts.is_empty()) {
+            if let Some(vocabulary) = vocabulary.as_mut().filter(|vocabulary| vocabulary.walker.is_some()) {
+                let (earlier, own) = (&grammar.tokens()[..index], &grammar.tokens()[index].automaton);
+                vocabulary.is_unrivalled = !earlier.iter().any(|other| begin_alike(own, &other.automaton));
+            }
+        }
         words.pin();
         Spellings { words, lexer, style: Style::default(), vocabularies, tokens_used: Vec::new() }
     }
@@ -156,7 +164,8 @@ impl Spellings {
 
     /// A new spelling, about `wanted` and at most `spare` bytes longer than the shortest.
     pub fn invent(&mut self, token: TokenId, wanted: usize, spare: usize, random: &mut Random) -> Span {
-        let Some(Vocabulary { shortest, walker: Some(walker), used, .. }) = &mut self.vocabularies[token.index()]
+        let Some(Vocabulary { shortest, walker: Some(walker), used, is_unrivalled, .. }) =
+            &mut self.vocabularies[token.index()]
         else {
             return self.shortest(token).0;
         };
@@ -166,7 +175,7 @@ impl Spellings {
             let spelling =
                 self.words.store_with(|out| walker.walk(shortest.len() + wanted, any_character, random, out));
             let fits = spelling.len().saturating_sub(shortest.len()) <= spare;
-            if fits && self.lexer.class_of(self.words.text(spelling), token) == Some(token) {
+            if fits && (*is_unrivalled || self.lexer.class_of(self.words.text(spelling), token) == Some(token)) {
                 self.tokens_used.extend(used.is_empty().then_some(token));
                 used.push(spelling);
                 return spelling;
@@ -198,7 +207,7 @@ impl Spellings {
 
 impl Vocabulary {
     fn of_literal(spelling: Span) -> Self {
-        Vocabulary { shortest: spelling, walker: None, boundaries: Vec::new(), used: Vec::new() }
+        Vocabulary { shortest: spelling, walker: None, boundaries: Vec::new(), used: Vec::new(), is_unrivalled: false }
     }
 
     fn new(
@@ -220,8 +229,13 @@ impl Vocabulary {
         let shortest = words.store(&attempts.filter(|spelling| reads_back(spelling)).min_by_key(String::len)?);
         let numbers = numbers.iter().filter(|number| automaton.accepts(number) && reads_back(number));
         let boundaries = numbers.map(|number| words.store(number)).collect();
-        Some(Vocabulary { shortest, walker: Some(walker), boundaries, used: Vec::new() })
+        Some(Vocabulary { walker: Some(walker), boundaries, ..Vocabulary::of_literal(shortest) })
     }
+}
+
+fn begin_alike(one: &Automaton, other: &Automaton) -> bool {
+    let first_edges = |automaton| Automaton::states(automaton).iter().take(1).flat_map(|state| &state.edges);
+    first_edges(one).any(|a| first_edges(other).any(|b| a.first <= b.last && b.first <= a.last))
 }
 
 /// The ends of the usual integer and floating-point types, and their neighbours.
