@@ -172,10 +172,15 @@ impl Corpus {
         } else if typesetter.is_plain && typesetter.join(&deriver.spellings.words, text) {
             return Some(());
         }
-        deriver.spellings.settle(random)?;
-        let tiers: &[Gaps] = match self.guide {
-            Guide::Habits(_) => &[Gaps::All, Gaps::Unbroken, Gaps::None],
-            Guide::Coverage(_) => &[Gaps::None],
+        let tiers: &[Gaps] = match &self.guide {
+            Guide::Habits(habits) => {
+                deriver.spellings.settle(&**habits, random)?;
+                &[Gaps::All, Gaps::Unbroken, Gaps::None]
+            }
+            Guide::Coverage(_) => {
+                deriver.spellings.settle(&(), random)?;
+                &[Gaps::None]
+            }
         };
         let words = &deriver.spellings.words;
         let reads_back = |&gaps: &Gaps| {

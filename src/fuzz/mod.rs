@@ -1,7 +1,7 @@
 //! Inputs for fuzzers: a corpus of samples, and mutants of real files.
 //!
-//! Both make a list of [words](words), by [deriving](derive) phrases or by copying them from a [seed](seed). The
-//! [typesetter](typesetter) makes text of the words, and the text is kept only if the lexer reads it back as those
+//! Both make a list of [words], by [deriving](derive) phrases or by copying them from a [seed]. The
+//! [typesetter] makes text of the words, and the text is kept only if the lexer reads it back as those
 //! words. So it parses, though no parser has run.
 
 mod blueprint;

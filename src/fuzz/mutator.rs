@@ -104,7 +104,7 @@ impl Editor {
             &mut (),
             random,
         )?;
-        deriver.spellings.settle(random)?;
+        deriver.spellings.settle(&(), random)?;
         typesetter.set(&deriver.spellings.words, Gaps::None, Manner::default(), text);
         typesetter.reads_back(text, &deriver.spellings.words).then(|| text.as_bytes().to_vec())
     }

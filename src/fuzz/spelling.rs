@@ -1,6 +1,7 @@
 //! The spellings of tokens: new ones, earlier ones of the same text, and numbers at which programs change course.
 
 use super::blueprint::{Extent, UNBOUNDED};
+use super::derive::Advice;
 use super::random::Random;
 use super::walk::Walker;
 use super::words::{Span, Words};
@@ -17,6 +18,7 @@ const BOUNDARY_ODDS: usize = 4;
 const FEW_SPELLINGS: usize = 3;
 /// A walk can give a spelling that the lexer reads as something else, such as a keyword.
 const ATTEMPTS: usize = 4;
+const ADVISED_ATTEMPTS: usize = 16;
 const ATTEMPTS_AT_THE_SHORTEST: usize = 256;
 
 /// What the spellings of one text have in common. Texts differ more from each other this way than if each
@@ -185,7 +187,7 @@ impl Spellings {
     }
 
     /// Lets the grammar's own speller change the words that the layout, or their neighbours, rule out.
-    pub fn settle(&mut self, random: &mut Random) -> Option<()> {
+    pub fn settle(&mut self, advice: &impl Advice, random: &mut Random) -> Option<()> {
         let (lexer, tokens) = (self.lexer.clone(), self.words.tokens());
         let chosen = choose_words(&lexer, &tokens, |index, attempt| {
             let (token, first) = (tokens[index], self.words.list[index].spelling);
@@ -193,6 +195,9 @@ impl Spellings {
             let wanted = first.len().saturating_sub(self.shortest(token).0.len());
             let spelling = match attempt {
                 0 => first,
+                ..=ADVISED_ATTEMPTS if let Some(text) = advice.spelling(token, None, random) => {
+                    return Some(text.to_owned());
+                }
                 1..=ATTEMPTS => self.invent(token, wanted, UNBOUNDED, random),
                 _ => self.invent(token, random.below(USUAL_SPARE_BYTES), UNBOUNDED, random),
             };

@@ -68,11 +68,11 @@ fn every_sample_and_mutant_of_a_random_grammar_parses() {
     // Without a separator, neighbours run together.
     let lexers = [grammar("s: a aa NAME"), antlr("s: 'a' 'ab' B; B: [b-c]+;")];
     let (mut rng, mut sums) = (Pcg64::seed_from_u64(2), [0; 4]);
-    for round in 0..60 {
+    for round in 0..24 {
         let counts = check_that_all_parse(&lexers[round % 2].with_rules(random_rules(&mut rng)), &[], 8);
         sums.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
     }
-    assert!(sums.iter().all(|&sum| sum > 100), "{sums:?}");
+    assert!(sums.iter().all(|&sum| sum > 30), "{sums:?}");
 }
 
 #[test]

@@ -7,13 +7,16 @@
 //!
 //! The lengths are right to the byte where every gap is the usual one. Trees are not drawn uniformly.
 
+mod echo;
+mod read_off;
+
 use std::ops::Range;
 
+use self::echo::{ECHO_SIZES, Echo};
 use super::blueprint::{Blueprint, Choice, Menu, RuleId, SiteId, Step};
 use super::random::Random;
 use super::spelling::Spellings;
-use super::words::{Span, Word};
-use crate::grammar::tree::{Node, Tree};
+use super::words::Span;
 use crate::grammar::{Grammar, NonterminalId, Symbol, TokenId};
 
 /// A phrase may leave this many bytes to a later heir, or rules that cannot grow would never be chosen.
@@ -23,7 +26,6 @@ const LEAST_SHARE: usize = 3;
 const GUESSES: usize = 6;
 /// Cycles of rules can add nodes without adding bytes. Past this many a byte, the shortest rules are taken.
 const SLOTS_PER_BYTE: usize = 32;
-const ECHO_SIZES: usize = 8;
 const SPARE_SLOTS: usize = 1024;
 /// About 1 GiB. Only a long text of rules that nest thousands deep for each token comes near it.
 const MAX_SLOTS: usize = 1 << 26;
@@ -108,18 +110,6 @@ struct Open {
     may_echo: bool,
     /// Of an heir that has its parent's nonterminal.
     parent_rule: Option<RuleId>,
-}
-
-/// A phrase that may be repeated.
-#[derive(Clone, Copy)]
-struct Echo {
-    /// Its index in [`Deriver::echoes`].
-    kind: usize,
-    slot: u32,
-    /// The total before it, and once it is finished what it has added.
-    bytes: usize,
-    /// It is finished when fewer than so many symbols are open.
-    open: usize,
 }
 
 pub(super) struct Deriver {
@@ -264,33 +254,6 @@ impl Deriver {
         Some(())
     }
 
-    /// Whether it has filled the slot with an earlier phrase. If not, the phrase to come is noted for later.
-    #[inline]
-    fn echo(&mut self, id: NonterminalId, open: &Open, echoes: usize, random: &mut Random) -> bool {
-        // An empty phrase could be a tree of any size, and echoes of echoes would double that each time.
-        let fits = |echo: &Echo| (1..=self.spare()).contains(&echo.bytes);
-        let kind = id.index() * ECHO_SIZES + (open.share.max(1).ilog2() as usize).min(ECHO_SIZES - 1);
-        match self.echoes[kind].filter(|echo| (random.below(4) < echoes) & fits(echo)) {
-            Some(echo) => {
-                self.slots[open.slot as usize] = self.slots[echo.slot as usize];
-                self.total += echo.bytes;
-                true
-            }
-            None => {
-                self.unfinished.push(Echo { kind, slot: open.slot, bytes: self.total, open: self.open.len() });
-                false
-            }
-        }
-    }
-
-    #[inline]
-    fn finish_echoes(&mut self) {
-        while let Some(echo) = self.unfinished.pop_if(|echo| echo.open > self.open.len()) {
-            let earlier = self.echoes[echo.kind].replace(Echo { bytes: self.total - echo.bytes, ..echo });
-            self.echoed.extend(earlier.is_none().then_some(echo.kind));
-        }
-    }
-
     fn if_affordable(&self, menu: &Menu, rule: RuleId, open: &Open) -> Option<Choice> {
         let choice = menu.choices.iter().find(|choice| choice.rule == rule)?;
         let is_long_enough = open.fit != Fit::Exact || choice.most >= open.until.saturating_sub(self.total);
@@ -416,56 +379,5 @@ impl Deriver {
     #[inline]
     fn spare(&self) -> usize {
         self.length.saturating_sub(self.total)
-    }
-
-    fn read_off(&mut self) {
-        let (mut next, mut end) = (0, 1);
-        loop {
-            while next < end {
-                next += 1;
-                match self.slots[next as usize - 1] {
-                    Slot::Empty => {}
-                    Slot::Word(token, spelling) => self.spellings.words.list.push(Word::new(token, spelling)),
-                    Slot::Node { first, end: last, .. } => {
-                        if next < end {
-                            self.unread.push((next, end));
-                        }
-                        (next, end) = (first, last);
-                    }
-                }
-            }
-            let Some(rest) = self.unread.pop() else { return };
-            (next, end) = rest;
-        }
-    }
-
-    /// The last derivation, of `root`, as the parser would give it.
-    pub fn tree(&self, root: NonterminalId) -> Tree {
-        let mut word_counts = vec![0; self.slots.len()];
-        let slots_of = |rule, first: u32| (first as usize..).zip(self.blueprint.rule(rule).sites());
-        for (index, &slot) in self.slots.iter().enumerate().rev() {
-            word_counts[index] = match slot {
-                Slot::Empty => 0,
-                Slot::Word(..) => 1,
-                Slot::Node { rule, first, .. } => slots_of(rule, first).map(|(child, _)| word_counts[child]).sum(),
-            };
-        }
-        let leaf = |nonterminal, span| Node { nonterminal, alternative: 0, span, children: 0..0 };
-        let (mut nodes, mut sources) = (vec![leaf(root, 0..word_counts[0])], vec![0]);
-        for index in 0.. {
-            let Some(&source) = sources.get(index) else { break };
-            let Slot::Node { rule, first, .. } = self.slots[source] else { continue };
-            let (first_child, mut position) = (nodes.len(), nodes[index].span.start);
-            for (child, site) in slots_of(rule, first) {
-                if let Symbol::Nonterminal(id) = self.blueprint.site(site).symbol {
-                    nodes.push(leaf(id, position..position + word_counts[child]));
-                    sources.push(child);
-                }
-                position += word_counts[child];
-            }
-            nodes[index].alternative = rule.index() - self.blueprint.rule_id(nodes[index].nonterminal, 0).index();
-            nodes[index].children = first_child..nodes.len();
-        }
-        Tree { nodes }
     }
 }
