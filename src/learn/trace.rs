@@ -7,7 +7,6 @@ pub(crate) const TARGET: &str = "grammar_runner::decision";
 const MAX_PROOFS: usize = 5;
 
 #[derive(Clone, Copy)]
-#[allow(dead_code)]
 pub(super) enum Kind {
     Token,
     Layout,
@@ -16,7 +15,6 @@ pub(super) enum Kind {
 }
 
 #[derive(Default)]
-#[allow(dead_code)]
 pub(super) struct Decision {
     /// What was decided, for a person to read.
     pub subject: String,
@@ -26,7 +24,6 @@ pub(super) struct Decision {
 }
 
 /// Call it where a choice is committed, outside parallel sections, so that a seed fixes the order of events.
-#[allow(dead_code)]
 pub(super) fn decided(kind: Kind, describe: impl FnOnce() -> Decision) {
     if !tracing::enabled!(target: TARGET, Level::DEBUG) {
         return;

@@ -288,9 +288,9 @@ impl<'a> Trees<'a> {
             return None;
         }
         trace::decided(trace::Kind::Token, || {
-            let [accepted, rejected] = [&sides[0], &sides[1]].map(|side| {
+            let [accepted, rejected] = [(&sides[0], true), (&sides[1], false)].map(|(side, verdict)| {
                 let asked = side.iter().map(|&id| self.corpus.filled(&context, self.corpus.text(id)));
-                asked.filter(|text| self.corpus.teacher.known(text).is_some()).collect()
+                asked.filter(|text| self.corpus.teacher.known(text) == Some(verdict)).collect()
             });
             let [one, other] = [&sides[0], &sides[1]].map(|side| self.corpus.text(side[0]));
             Decision { subject: format!("{one:?} and {other:?} are different tokens"), accepted, rejected }

@@ -50,7 +50,12 @@ fn a_trace_changes_nothing_and_quotes_true_verdicts() {
     assert_eq!(run(""), run("--trace logs/trace.jsonl"));
     let lines: Vec<Value> = bench.read("logs/trace.jsonl").lines().map(|line| line.parse().unwrap()).collect();
     assert_eq!(lines[0], json!({ "format_version": 1 }));
-    assert!(lines.iter().any(|line| line["kind"] == "phase"));
+    assert!(["phase", "rule"].iter().all(|kind| lines.iter().any(|line| line["kind"] == *kind)), "{lines:?}");
+    for (verdict, is_valid) in [("accepted", true), ("rejected", false)] {
+        for text in lines.iter().filter_map(|line| line[verdict].as_array()).flatten() {
+            assert_eq!(text.as_str().unwrap().split('+').all(|term| term == "n"), is_valid, "{text}");
+        }
+    }
     bench.run(&format!("{INFER} --trace examples/1")).exits(2).says("examples/1");
     bench.run(&format!("{INFER} --trace ./g.json")).exits(2).says("one file");
     assert_eq!(bench.read("examples/1"), "n");
