@@ -189,7 +189,8 @@ impl<'a> Examiner<'a> {
         let hosts = hosts.iter().copied().filter(move |&host| model[host].owner != owner);
         // A slot at an end that accepts the rule may just be waiting for its own turn.
         let lacks = move |&host: &SlotId| {
-            !model[host].has(rule) && !(model.is_at_an_end(host) && model[host].accepted.contains(rule.0))
+            let is_waiting = model.is_at_an_end(host) && model[host].accepted.contains(rule.0);
+            !model[host].has(rule) && !is_waiting
         };
         let hosts = hosts.clone().filter(lacks).chain(hosts.filter(move |&host| model[host].has(rule)));
         let places = hosts.map(move |host| model.context_in(&model[host].witness, slot));

@@ -41,7 +41,7 @@ fn drop_runs(outline: &Outline, start: usize, ends: impl Iterator<Item = usize>,
 }
 
 /// Where the line at `start` ends with the deeper lines below it, and where each later line of its block does.
-fn block_ends<'a>(outline: &'a Outline, start: usize, depth: usize) -> impl Iterator<Item = usize> {
+fn block_ends(outline: &Outline, start: usize, depth: usize) -> impl Iterator<Item = usize> {
     let mut is_over = false;
     let in_block = outline.item_ends(start).take_while(move |&end| {
         !std::mem::replace(&mut is_over, outline.indentation(end).is_some_and(|next| next < depth))

@@ -46,7 +46,8 @@ pub(super) fn shrink<E>(mut draft: Draft, is_wanted: impl Fn(&Draft) -> Result<b
             let mut from = 0;
             'rescan: loop {
                 let outline = Outline::new(&draft.text, draft.anchor);
-                for at in from..outline.len() {
+                let unscanned = from..outline.len();
+                for at in unscanned {
                     for smaller in moves_at(&outline, at).iter().filter_map(|change| draft.changed(change)) {
                         if !tested.insert(xxh3_64(smaller.text.as_bytes())) {
                             continue;
