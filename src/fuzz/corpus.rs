@@ -107,16 +107,20 @@ impl Corpus {
             _ if random.one_in(EVEN_LENGTH_ODDS) => random.uniform(drawn),
             _ => random.log_uniform(drawn),
         };
-        let mut length = wanted + self.gap();
+        let (mut length, mut is_corrected) = (wanted + self.gap(), false);
         for correction in 0..CORRECTIONS {
             let route = self.route(*allowed.end());
-            let is_exact = correction > 0 || (self.follows_no_habits() && self.random.one_in(EXACT_FIT_ODDS));
+            let is_exact = is_corrected || (self.follows_no_habits() && self.random.one_in(EXACT_FIT_ODDS));
             let reached = self.draw(length, if is_exact { Fit::Exact } else { Fit::Near }, &route, *allowed.end());
             self.novelty.spend(self.text.len() + self.deriver.take_steps());
+            let may_redraw = self.lengths.is_none() && correction + 1 < CORRECTIONS;
             match reached {
                 None => return false,
+                // The files' rules can end a list far too soon. An exact fit would not have their spellings.
+                Some(reached) if !self.follows_no_habits() && may_redraw && reached < wanted / 2 => {}
                 Some(reached) if allowed.contains(&reached) => return true,
                 Some(reached) => {
+                    is_corrected = true;
                     let scaled = (length as u64 * wanted as u64 / reached.max(1) as u64) as usize;
                     length = scaled.min(2 * length).min(MAX_SAMPLE_BYTES) + self.random.below(2);
                 }
