@@ -25,18 +25,24 @@ pub struct State {
     /// The shortest form so far of the entry that is being trimmed.
     trimmed: Vec<u8>,
     rank: usize,
+    /// Since the last start from rank 0.
+    has_shrunk: bool,
     step: i32,
 }
 
 impl State {
     fn new(grammar: &Grammar, seed: u64) -> Self {
         let mutator = Mutator::new(grammar, seed);
-        State { mutator, calls: 0, output: Vec::new(), trimmed: Vec::new(), rank: 0, step: 0 }
+        State { mutator, calls: 0, output: Vec::new(), trimmed: Vec::new(), rank: 0, has_shrunk: false, step: 0 }
     }
 
     /// Leaves the next form to try in `output`, if there is one.
     fn prepare_trim(&mut self) -> bool {
-        let shorter = self.mutator.shrink(&self.trimmed, self.rank);
+        let mut shorter = self.mutator.shrink(&self.trimmed, self.rank);
+        // A shorter form has edits of its own at the ranks that were passed.
+        if shorter.is_none() && std::mem::take(&mut self.has_shrunk) {
+            shorter = self.mutator.shrink(&self.trimmed, 0);
+        }
         shorter.map(|found| (self.output, self.rank) = found).is_some()
     }
 }
@@ -85,7 +91,8 @@ pub unsafe extern "C" fn afl_custom_fuzz(
 /// Returns the most steps that trimming will take.
 #[unsafe(no_mangle)]
 pub unsafe extern "C" fn afl_custom_init_trim(state: &mut State, input: *const u8, length: usize) -> i32 {
-    (state.trimmed, state.rank, state.step) = (unsafe { bytes(input, length) }.to_vec(), 0, 0);
+    state.trimmed = unsafe { bytes(input, length) }.to_vec();
+    (state.rank, state.has_shrunk, state.step) = (0, false, 0);
     if state.prepare_trim() { TRIM_STEPS } else { 0 }
 }
 
@@ -100,7 +107,7 @@ pub extern "C" fn afl_custom_trim(state: &mut State, output: &mut *const u8) -> 
 pub extern "C" fn afl_custom_post_trim(state: &mut State, is_as_good: u8) -> i32 {
     match is_as_good {
         0 => state.rank += 1,
-        _ => state.trimmed.clone_from(&state.output),
+        _ => (state.trimmed, state.has_shrunk) = (state.output.clone(), true),
     }
     state.step += 1;
     if state.step < TRIM_STEPS && state.prepare_trim() { state.step } else { TRIM_STEPS }
