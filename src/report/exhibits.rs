@@ -44,8 +44,8 @@ fn headline(study: &Study) -> Exhibit {
     let [recall, false_accepts] = [RECALL, FALSE_ACCEPTS].map(|it| Figure { column: it.column.last_in_csv(), ..it });
     let table =
         by_learner(study, &[recall, F1_SWAP, PRECISION_SAMPLE, false_accepts, QUERIES, RUNTIME], Detail::Headline);
-    let about = "The first training set of each language. F1 is the harmonic mean of recall and swap precision, and p \
-        sample is sampling precision.";
+    let about = "The first training set of each language, and any other on which a run was lost. F1 is the harmonic \
+        mean of recall and swap precision, and p sample is sampling precision.";
     let caveat = if table.has_published() { PUBLISHED_TIMES } else { "" };
     Exhibit::new("headline", "Quality and cost", table, &[about, MEANS, &run_count(study), caveat])
 }

@@ -118,7 +118,8 @@ pub(super) fn phases(study: &Study, width: f64) -> Option<Canvas> {
     let spent_by = |learner| study.languages.iter().flat_map(move |language| spending(language, learner));
     let mut learners = study.learners();
     learners.retain(|learner| spent_by(learner).next().is_some());
-    let phases = distinct(learners.iter().flat_map(|learner| spent_by(learner)).map(|(phase, _)| phase));
+    let bars = learners.iter().flat_map(|learner| study.languages.iter().map(|language| spending(language, learner)));
+    let phases = in_order(bars.map(|bar| bar.into_iter().map(|(phase, _)| phase).collect()));
     if phases.is_empty() {
         return None;
     }
@@ -152,4 +153,30 @@ pub(super) fn phases(study: &Study, width: f64) -> Option<Canvas> {
         }
     }
     Some(canvas)
+}
+
+/// Joins lists of phases, each of which has only some, so that a phase stays before those that follow it.
+fn in_order<'a>(lists: impl IntoIterator<Item = Vec<&'a str>>) -> Vec<&'a str> {
+    let mut joined = Vec::new();
+    for list in lists {
+        let mut next = joined.len();
+        for phase in list.into_iter().rev() {
+            match joined.iter().position(|&known| known == phase) {
+                Some(at) => next = at,
+                None => joined.insert(next, phase),
+            }
+        }
+    }
+    joined
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_phase_that_the_first_language_lacks_keeps_its_place() {
+        let lists = [vec!["tokens", "rules", "repair"], vec!["tokens", "layout", "rules"], vec!["tokens", "matrix"]];
+        assert_eq!(in_order(lists), ["tokens", "layout", "rules", "repair", "matrix"]);
+    }
 }
