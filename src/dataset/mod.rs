@@ -12,6 +12,6 @@ mod tests;
 
 pub(crate) use examples::{Example, RawExample, find_split, read_raw, to_jsonl};
 pub(crate) use generate::{Generated, generate};
-pub(crate) use recipe::Recipe;
+pub(crate) use recipe::{Recipe, restore_names};
 pub(crate) use recovery::{Screened, screen};
 pub(crate) use source::Source;

@@ -14,6 +14,8 @@ use super::strip::Syntax;
 use crate::files;
 use crate::oracle::{Oracle, OracleSpec, Verdict};
 
+const PROVENANCE: &str = "provenance.json";
+
 /// The table that a spec gives as `dataset` in place of a folder.
 ///
 /// Its serialized form names its entry in the cache, so a new key must be left out of that while it is unused.
@@ -202,6 +204,25 @@ impl Recipe {
             kept.insert(split, examples.iter().map(|example| &example.name).collect::<Vec<_>>());
         }
         let provenance = serde_json::json!({ "version": 1, "recipe": self, "kept": kept, "dropped": dropped });
-        files::write_atomically(&folder.join("provenance.json"), format!("{provenance:#}\n"))
+        files::write_atomically(&folder.join(PROVENANCE), format!("{provenance:#}\n"))
+    }
+}
+
+/// Names the examples of a drawn `split` after their files in the sources. Stripped ones keep their line of the
+/// `.jsonl`, since a place in them is no place in the file. So do the examples of any other dataset.
+pub(crate) fn restore_names(split: &Path, examples: &mut [Example]) {
+    #[derive(Deserialize)]
+    struct Provenance {
+        recipe: Recipe,
+        kept: BTreeMap<String, Vec<String>>,
+    }
+    let names = || {
+        let saved = std::fs::read(split.with_file_name(PROVENANCE)).ok()?;
+        let Provenance { recipe, mut kept } = serde_json::from_slice(&saved).ok()?;
+        let names = kept.remove(split.file_name()?.to_str()?.strip_suffix(".jsonl")?)?;
+        (recipe.strip.is_none() && names.len() == examples.len()).then_some(names)
+    };
+    for (name, example) in names().into_iter().flatten().zip(examples) {
+        example.name = name;
     }
 }

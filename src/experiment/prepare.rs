@@ -54,7 +54,7 @@ pub(super) fn prepare(
         let path = locate(split).with_context(data_place)?;
         let opened = Split::open(path, &*oracle).with_context(data_place)?;
         if let Some((first, change)) = opened.recovered.first_key_value() {
-            let count = opened.recovered.len();
+            let (count, first) = (opened.recovered.len(), opened.short_name(first));
             observe(Event::Warning(format!(
                 "{name} {split}: files that the oracle rejects as they were saved: {count}; {first}, for one, is used {change}"
             )));

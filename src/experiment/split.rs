@@ -24,9 +24,13 @@ impl Split {
         Ok(Split { path, recovered: recovered.into_iter().collect() })
     }
 
-    /// Names are relative to the dataset, since records get published.
+    /// Relative to the dataset, since records get published.
+    pub fn short_name(&self, file: &str) -> String {
+        let (file, dataset) = (Path::new(file), self.path.parent().unwrap_or(Path::new("")));
+        file.strip_prefix(dataset).unwrap_or(file).display().to_string()
+    }
+
     pub fn read(&self) -> Result<Vec<Example>> {
-        let dataset = self.path.parent().unwrap_or(Path::new(""));
         let example = |raw: &RawExample| {
             let change = self.recovered.get(&raw.name);
             let recovered = change.and_then(|change| raw.recoveries().into_iter().find(|form| form.change == *change));
@@ -34,9 +38,10 @@ impl Split {
                 Some(form) => form.text,
                 None => raw.decode()?.text,
             };
-            let name = Path::new(&raw.name);
-            Ok(Example { name: name.strip_prefix(dataset).unwrap_or(name).display().to_string(), text })
+            Ok(Example { name: self.short_name(&raw.name), text })
         };
-        dataset::read_raw(&[&self.path])?.iter().map(example).collect()
+        let mut examples = dataset::read_raw(&[&self.path])?.iter().map(example).collect::<Result<Vec<_>>>()?;
+        dataset::restore_names(&self.path, &mut examples);
+        Ok(examples)
     }
 }

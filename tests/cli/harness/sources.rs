@@ -74,6 +74,23 @@ fn git_settings_do_not_change_a_download() {
 }
 
 #[test]
+fn a_drawn_program_goes_by_its_file_unless_it_was_stripped() {
+    let bench = Bench::new("");
+    write_programs(&bench, "project");
+    let (url, commit) = (format!("file://{}", bench.path("project").display()), commit(&bench, "project"));
+    for (keys, place) in [("", format!("\"{}/", &commit[..12])), (", strip = \"lua\"", "\"test.jsonl:".into())] {
+        let dataset = format!("{{ sources = [{{ git = {url:?}, commit = {commit:?} }}]{keys} }}");
+        bench.write("spec.toml", format!("{}max_queries = 2", spec_with(&dataset)));
+        // Stripping ends each program with a line break.
+        bench.edit("spec.toml", "grammar = \"Sums.g4\"", "command = \"grep -qxE [0-9+()]+\"");
+        run(&bench).assert().success();
+        let record = std::fs::read_dir(bench.path("out/runs")).unwrap().next().unwrap().unwrap().path();
+        let record = std::fs::read_to_string(record).unwrap();
+        assert!(record.contains(&format!("\"place\": {place}")), "{record}");
+    }
+}
+
+#[test]
 fn a_yanked_crate_is_fetched() {
     let bench = Bench::new("");
     write_programs(&bench, "crate");
