@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use rustc_hash::FxHashSet;
+
 use super::blueprint::{RuleId, SiteId, Step};
 use super::derive::{Advice, Deriver, Fit, Order};
 use super::edits::{Change, Edit};
@@ -10,6 +12,7 @@ use super::seed::Seed;
 use super::typesetter::shift;
 use super::words::{Span, Word, Words};
 use crate::grammar::lexer::Lexer;
+use crate::grammar::parser::token_ids;
 use crate::grammar::speller::completed;
 use crate::grammar::{NonterminalId, Symbol, TokenId, names};
 
@@ -82,7 +85,7 @@ impl Draft<'_> {
         self.keep(text, next..seed.lexemes.len(), &mut next_gap);
         self.words().ending = next_gap.or(Some(text.part(seed.gap(seed.lexemes.len()))));
         self.match_tied_names();
-        Some(())
+        self.resolve_references()
     }
 
     fn words(&mut self) -> &mut Words {
@@ -254,5 +257,32 @@ impl Draft<'_> {
         for (closer, spelling) in names::tied_spellings(layout, &words.tokens(), &spellings) {
             words.list[closer].spelling = words.store(&spelling);
         }
+    }
+
+    /// Spells each reference that the edits have left dangling as a declared name that no other refers to. Fails if
+    /// there are too few of those.
+    fn resolve_references(&mut self) -> Option<()> {
+        let (seed, layout, words) = (self.seed, self.lexer.layout(), &mut self.deriver.spellings.words);
+        if layout.references.is_empty() || !seed.is_whole() {
+            return Some(());
+        }
+        // The layout knows only some ways to declare, so what seems to dangle in the seed is taken to be sound.
+        let (referring, declared) = names::references(layout, &token_ids(&seed.lexemes));
+        let mut sound: FxHashSet<&str> = referring.iter().map(|&at| seed.spelling(at)).collect();
+        for at in declared {
+            sound.remove(seed.spelling(at));
+        }
+
+        let (referring, declared) = names::references(layout, &words.tokens());
+        let name = |at: usize| words.text(words.list[at].spelling);
+        sound.extend(declared.iter().map(|&at| name(at)));
+        let mut taken: FxHashSet<&str> = referring.iter().map(|&at| name(at)).collect();
+        let mut free = declared.into_iter().filter(|&at| taken.insert(name(at)));
+        let dangling = referring.into_iter().filter(|&at| !sound.contains(name(at)));
+        let respellings: Vec<(usize, usize)> = dangling.map(|at| Some((at, free.next()?))).collect::<Option<_>>()?;
+        for (reference, declaration) in respellings {
+            words.list[reference].spelling = words.list[declaration].spelling;
+        }
+        Some(())
     }
 }

@@ -9,7 +9,8 @@ use rand_pcg::Pcg64;
 use super::{Corpus, Mutants, Mutator, Seed, SeedReader};
 use crate::grammar::Grammar;
 use crate::grammar::formats::{ReadOptions, read};
-use crate::grammar::lexer::layout_tests::{blocks, directives, readings, tags};
+use crate::grammar::layout::{Layout, Reference};
+use crate::grammar::lexer::layout_tests::{blocks, directives, laid_out, readings, set, tags};
 use crate::grammar::parser::Parser;
 use crate::grammar::testing::{grammar, random_rules};
 
@@ -165,6 +166,30 @@ fn an_indented_file_keeps_its_own_margins() {
     for expected in ["a:\n  b\n\n  c:\n       d\n", "a:\n  b\n\n  c:\n       d\n       d\n  e\n"] {
         assert!(found.iter().any(|text| text == expected), "{expected:?}");
     }
+}
+
+#[test]
+fn references_name_what_is_declared() {
+    let reference = Reference { token: "NAME", after: "use", within: None, declarers: set("let") };
+    let grammar = laid_out(
+        "s: (('let' | 'use' | 'import') NAME ';')+; NAME: [a-z]+;",
+        Layout { references: vec![reference], ..Layout::default() },
+    );
+    let names_after = |lead: &str, text: &str| -> BTreeSet<String> {
+        let names = text.split(';').filter_map(|statement| statement.trim().strip_prefix(lead));
+        names.map(|name| name.trim().to_owned()).collect()
+    };
+    let mutated = texts(mutants(&grammar, &["let a; let b; use a;"], 500));
+    assert!(mutated.iter().any(|text| text == "let b; use b;"));
+    for found in [samples(&grammar, Some(1..=80), 200), mutated] {
+        assert!(found.iter().filter(|text| !names_after("use", text).is_empty()).count() >= 50);
+        for text in found {
+            assert!(names_after("use", &text).is_subset(&names_after("let", &text)), "{text}");
+        }
+    }
+    // The layout does not know that `import` declares.
+    let mutated = texts(mutants(&grammar, &["import a; let b; use a;"], 500));
+    assert!(mutated.iter().any(|text| text == "import a; let b; let b; use a;"));
 }
 
 #[test]
