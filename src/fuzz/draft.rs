@@ -158,6 +158,16 @@ impl Draft<'_> {
                 self.deriver.spellings.shortest(token).1.then_some(())?;
                 self.derive(Symbol::Token(token), tokens.start, false)?;
             }
+            Change::Tighten => {
+                let first = self.words().list.len();
+                self.copy(text, tokens.clone());
+                let (seed, words) = (self.seed, &mut self.words().list[first..]);
+                for (word, at) in words.iter_mut().zip(tokens.clone()) {
+                    if seed.text[seed.gap(at)].trim_matches([' ', '\t']).is_empty() {
+                        (word.gap, word.is_undisturbed) = (Some(Span::default()), false);
+                    }
+                }
+            }
             Change::Interject => self.copy(text, tokens.clone()),
         }
         Some(())

@@ -48,6 +48,8 @@ pub(super) enum Change {
         is_varied: bool,
     },
     Respell,
+    /// The same tokens, without the blanks within lines that the grammar can do without.
+    Tighten,
     /// New skipped text before the token, or with no token at the end of the file.
     Interject,
 }
@@ -57,7 +59,8 @@ impl Edit {
     pub fn draw(seed: &Seed, blueprint: &Blueprint, random: &mut Random) -> Option<Edit> {
         let on_token = |at: usize, change| Some(Edit { tokens: at..at + 1, change });
         let on_node = |node: usize, change| Some(Edit { tokens: seed.nodes[node].span.clone(), change });
-        match random.below(20) {
+        match random.below(21) {
+            20 if seed.is_whole() => on_node(any_phrase(seed, random)?, Change::Tighten),
             16.. => {
                 let route = blueprint.route_to(blueprint.any_rule(random)?);
                 let phrases = |step: &Step| seed.phrases_of(blueprint.rule(step.rule).owner);

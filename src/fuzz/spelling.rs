@@ -32,11 +32,18 @@ pub(super) struct Style {
     pub any_character: bool,
     /// Long spellings, and boundary numbers.
     pub extremes: bool,
+    /// Characters that repeat, as in `999` or `]]`. Lexers count them, and take some runs for a delimiter.
+    pub runs: bool,
 }
 
 impl Style {
     pub fn draw(random: &mut Random) -> Self {
-        Style { repeats: random.below(5), any_character: random.one_in(4), extremes: random.one_in(3) }
+        Style {
+            repeats: random.below(5),
+            any_character: random.one_in(4),
+            extremes: random.one_in(3),
+            runs: random.one_in(8),
+        }
     }
 }
 
@@ -173,9 +180,8 @@ impl Spellings {
         };
         for attempt in 0..ATTEMPTS {
             // Characters of several bytes overshoot the length.
-            let any_character = self.style.any_character && attempt < ATTEMPTS / 2;
-            let spelling =
-                self.words.store_with(|out| walker.walk(shortest.len() + wanted, any_character, random, out));
+            let style = Style { any_character: self.style.any_character && attempt < ATTEMPTS / 2, ..self.style };
+            let spelling = self.words.store_with(|out| walker.walk(shortest.len() + wanted, style, random, out));
             let fits = spelling.len().saturating_sub(shortest.len()) <= spare;
             if fits && (*is_unrivalled || self.lexer.class_of(self.words.text(spelling), token) == Some(token)) {
                 self.tokens_used.extend(used.is_empty().then_some(token));
@@ -228,7 +234,8 @@ impl Vocabulary {
         let mut random = Random::new(0);
         let attempts = (0..ATTEMPTS_AT_THE_SHORTEST).map(|attempt| {
             let mut spelling = String::new();
-            walker.walk(attempt / 16, attempt % 2 == 1, &mut random, &mut spelling);
+            let style = Style { any_character: attempt % 2 == 1, ..Style::default() };
+            walker.walk(attempt / 16, style, &mut random, &mut spelling);
             spelling
         });
         let shortest = words.store(&attempts.filter(|spelling| reads_back(spelling)).min_by_key(String::len)?);

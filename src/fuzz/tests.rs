@@ -126,6 +126,13 @@ fn a_small_language_is_drawn_whole_and_an_impossible_length_not_at_all() {
 }
 
 #[test]
+fn some_spellings_have_runs_of_one_character() {
+    let has_run = |text: &&String| text.as_bytes().windows(4).any(|four| four == [four[0]; 4]);
+    let count = samples(&antlr("s: WORD; WORD: [!-~]+;"), Some(8..=12), 1000).iter().filter(has_run).count();
+    assert!((20..200).contains(&count), "{count}");
+}
+
+#[test]
 fn samples_like_a_file_have_its_length_words_and_indentation() {
     let grammar = antlr(STATEMENTS);
     let drawn = take(Corpus::new(&grammar, None, &seeds(&grammar, &[PROGRAM]), 1), 100);
@@ -154,6 +161,7 @@ fn each_kind_of_edit_occurs_and_leaves_the_rest_as_saved() {
         ("(3)", "3"),
         ("= 1;", "= 9 - 8;"),
         ("= 1;", "= 2;"),
+        ("cd = (3)", "cd=(3)"),
         ("\n\t\tab = \"x\";", "\n\t\tzz = 9 - 8;"),
     ] {
         assert!(found.contains(&PROGRAM.replace(old, new)), "{old:?} to {new:?}");

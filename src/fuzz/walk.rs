@@ -2,10 +2,13 @@
 
 use super::blueprint::UNBOUNDED;
 use super::random::Random;
+use super::spelling::Style;
 use crate::grammar::automaton::{Automaton, Edge};
 
 /// Random edges that are tried before all are searched.
 const GUESSES: usize = 3;
+/// In a style with runs, one character in so many need not repeat the last.
+const RUN_END_ODDS: usize = 2;
 
 pub(super) struct Walker {
     states: Vec<State>,
@@ -19,21 +22,35 @@ struct State {
     edges: Vec<Edge>,
     /// The parts of `edges` that are printable ASCII, or all if none is.
     printable: Vec<Edge>,
+    /// Those of `printable` that lead to strings of any length, and those that lead nearer to acceptance. Most steps
+    /// need one or the other, and a guess that fails costs more than all the rest of a step.
+    endless: Vec<Edge>,
+    homeward: Vec<Edge>,
+    /// The most characters to acceptance by an edge that is not endless.
+    bounded_reach: usize,
 }
 
 impl Walker {
     /// `automaton` must accept something.
     pub fn new(automaton: &Automaton) -> Self {
-        let distances = automaton.distances_to_accept().into_iter().zip(longest_paths(automaton));
-        let states = automaton.states().iter().zip(distances).map(|(state, (nearest, farthest))| {
+        let nearest: Vec<usize> = automaton.distances_to_accept().iter().map(|it| it.unwrap_or(0) as usize).collect();
+        let farthest = longest_paths(automaton);
+        let states = automaton.states().iter().enumerate().map(|(at, state)| {
             let clipped = |edge: &Edge| Edge { first: edge.first.max(' '), last: edge.last.min('~'), ..*edge };
             let printable: Vec<Edge> = state.edges.iter().map(clipped).filter(|edge| edge.first <= edge.last).collect();
+            let printable = if printable.is_empty() { state.edges.clone() } else { printable };
+            let (endless, bounded): (Vec<Edge>, Vec<Edge>) =
+                printable.iter().partition(|edge| farthest[edge.target as usize] == UNBOUNDED);
+            let is_homeward = |edge: &&Edge| nearest[edge.target as usize] < nearest[at];
             State {
                 accepting: state.accepting,
-                nearest: nearest.unwrap_or(0) as usize,
-                farthest,
+                nearest: nearest[at],
+                farthest: farthest[at],
                 edges: state.edges.clone(),
-                printable: if printable.is_empty() { state.edges.clone() } else { printable },
+                endless,
+                homeward: printable.iter().filter(is_homeward).copied().collect(),
+                bounded_reach: bounded.iter().map(|edge| farthest[edge.target as usize] + 1).max().unwrap_or(0),
+                printable,
             }
         });
         Walker { states: states.collect() }
@@ -47,7 +64,7 @@ impl Walker {
     /// Appends a string that is not empty, of `length` bytes or as near as the path taken allows.
     /// Where the strings ahead are finitely many, it may end sooner, so that each of them is drawn.
     #[inline]
-    pub fn walk(&self, length: usize, any_character: bool, random: &mut Random, out: &mut String) {
+    pub fn walk(&self, length: usize, style: Style, random: &mut Random, out: &mut String) {
         let (start, mut state) = (out.len(), &self.states[0]);
         let end = start + length.max(1);
         loop {
@@ -63,7 +80,17 @@ impl Walker {
                     false => next.nearest < state.nearest,
                 }
             };
-            let edges = if any_character { &state.edges } else { &state.printable };
+            if style.runs
+                && let Some(last) = out[start..].chars().next_back()
+                && !random.one_in(RUN_END_ODDS)
+                && let Some(edge) =
+                    state.edges.iter().find(|edge| (edge.first..=edge.last).contains(&last)).filter(suits)
+            {
+                out.push(last);
+                state = &self.states[edge.target as usize];
+                continue;
+            }
+            let edges = if style.any_character { &state.edges } else { state.printable_for(left) };
             let guess = (0..GUESSES).find_map(|_| random.pick(edges).filter(suits));
             let nearest = || state.edges.iter().min_by_key(|edge| self.states[edge.target as usize].nearest);
             let Some(edge) = guess.or_else(|| edges.iter().find(suits)).or_else(|| nearest().filter(|_| !may_end))
@@ -73,6 +100,19 @@ impl Walker {
             out.push(character_of(edge, random));
             state = &self.states[edge.target as usize];
         }
+    }
+}
+
+impl State {
+    /// The printable edges that may suit a string that has `left` bytes to go.
+    #[inline]
+    fn printable_for(&self, left: usize) -> &[Edge] {
+        let likely = match left {
+            _ if left <= self.nearest => &self.homeward,
+            _ if left > self.bounded_reach => &self.endless,
+            _ => &self.printable,
+        };
+        if likely.is_empty() { &self.printable } else { likely }
     }
 }
 

@@ -29,6 +29,8 @@ const SLOTS_PER_BYTE: usize = 32;
 const SPARE_SLOTS: usize = 1024;
 /// About 1 GiB. Only a long text of rules that nest thousands deep for each token comes near it.
 const MAX_SLOTS: usize = 1 << 26;
+/// Rules of up to so many symbols are copied at this size, which takes no call and no branch on the size.
+const SHORT_RULE: usize = 4;
 
 /// How nearly a phrase should use up its bytes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -90,7 +92,9 @@ enum Slot {
 
 /// The slots of a rule, with its literals filled in.
 struct Template {
+    /// Padded to at least [`SHORT_RULE`].
     slots: Vec<Slot>,
+    length: usize,
     /// The others, in [`Deriver::variable_sites`].
     variable: Range<usize>,
 }
@@ -147,7 +151,10 @@ impl Deriver {
                     Slot::Empty
                 }
             };
-            Template { slots: sites.map(slot).collect(), variable: first..variable_sites.len() }
+            let mut slots: Vec<Slot> = sites.map(slot).collect();
+            let length = slots.len();
+            slots.resize(length.max(SHORT_RULE), Slot::Empty);
+            Template { slots, length, variable: first..variable_sites.len() }
         };
         let templates = blueprint.rule_ids().map(template).collect();
         let echoes = vec![None; blueprint.nonterminal_count() * ECHO_SIZES];
@@ -297,9 +304,13 @@ impl Deriver {
     #[inline]
     fn expand(&mut self, open: &Open, rule: RuleId, order: &Order, advice: &impl Advice, random: &mut Random) {
         let first = self.slots.len() as u32;
-        let Template { slots, variable } = &self.templates[rule.index()];
+        let Template { slots, length, variable } = &self.templates[rule.index()];
         let variable = variable.clone();
-        self.slots.extend_from_slice(slots);
+        match <&[Slot; SHORT_RULE]>::try_from(&slots[..]) {
+            Ok(short) => self.slots.extend_from_slice(short),
+            Err(_) => self.slots.extend_from_slice(slots),
+        }
+        self.slots.truncate(first as usize + length);
         self.slots[open.slot as usize] = Slot::Node { rule, first, end: self.slots.len() as u32 };
         let growing = &self.blueprint.rule(rule).growing;
         let heir = (!growing.is_empty()).then(|| growing[random.weighted(growing, |&(_, weight)| weight)].0);
