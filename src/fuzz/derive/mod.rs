@@ -97,6 +97,8 @@ struct Template {
     length: usize,
     /// The others, in [`Deriver::variable_sites`].
     variable: Range<usize>,
+    /// It has only tokens.
+    is_flat: bool,
 }
 
 /// A symbol that has yet to be derived.
@@ -154,7 +156,8 @@ impl Deriver {
             let mut slots: Vec<Slot> = sites.map(slot).collect();
             let length = slots.len();
             slots.resize(length.max(SHORT_RULE), Slot::Empty);
-            Template { slots, length, variable: first..variable_sites.len() }
+            let is_flat = variable_sites[first..].iter().all(|&site| blueprint.site(site).symbol.token().is_some());
+            Template { slots, length, variable: first..variable_sites.len(), is_flat }
         };
         let templates = blueprint.rule_ids().map(template).collect();
         let echoes = vec![None; blueprint.nonterminal_count() * ECHO_SIZES];
@@ -303,17 +306,26 @@ impl Deriver {
 
     #[inline]
     fn expand(&mut self, open: &Open, rule: RuleId, order: &Order, advice: &impl Advice, random: &mut Random) {
-        let first = self.slots.len() as u32;
-        let Template { slots, length, variable } = &self.templates[rule.index()];
+        let mut first = self.slots.len() as u32;
+        let Template { slots, length, variable, is_flat } = &self.templates[rule.index()];
         let variable = variable.clone();
         match <&[Slot; SHORT_RULE]>::try_from(&slots[..]) {
             Ok(short) => self.slots.extend_from_slice(short),
             Err(_) => self.slots.extend_from_slice(slots),
         }
         self.slots.truncate(first as usize + length);
-        self.slots[open.slot as usize] = Slot::Node { rule, first, end: self.slots.len() as u32 };
-        let growing = &self.blueprint.rule(rule).growing;
-        let heir = (!growing.is_empty()).then(|| growing[random.weighted(growing, |&(_, weight)| weight)].0);
+        let mut node = Slot::Node { rule, first, end: self.slots.len() as u32 };
+        // Where no tree is kept, an only child takes its parent's slot, and so is read off sooner.
+        if (*length == 1) & (order.echoes > 0) {
+            (node, first) = (slots[0], open.slot);
+        }
+        self.slots[open.slot as usize] = node;
+        let heir = match &self.blueprint.rule(rule).growing[..] {
+            _ if *is_flat & (open.fit != Fit::Exact) => None,
+            [] => None,
+            [(only, _)] => Some(*only),
+            growing => Some(growing[random.weighted(growing, |&(_, weight)| weight)].0),
+        };
         let onward = open.step.and_then(|step| order.route[step as usize].onward);
         let share = open.until.saturating_sub(self.total);
         let step = |site| open.step.filter(|_| Some(site) == onward).map(|step| step + 1);
