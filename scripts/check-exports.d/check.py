@@ -103,8 +103,10 @@ def check_grammarinator(subject: Subject) -> Outcome:
     grammar = subject.export("antlr", "grammarinator/G.g4")
     folder = grammar.parent
     run(TOOLS / "bin/grammarinator-process", *sorted(folder.glob("*.g4")), "-o", folder)
-    # The export's first line gives the flag that keeps tokens apart, if one is needed.
-    advice = grammar.read_text(encoding="utf-8").partition("\n")[0].partition(": ")[2].split()
+    # The export's first line gives the flag that keeps tokens apart, if one is needed. A serializer may follow.
+    first, *rest = grammar.read_text(encoding="utf-8").splitlines()
+    advice = first.partition(": ")[2].split()
+    (folder / "margins.py").write_text("".join(line[3:] + "\n" for line in rest if line.startswith("// ")))
     options = ["-n", str(GENERATED), "-d", "40", "--max-tokens", "200", "--random-seed", "1", "-j", "1", *advice]
     generate = TOOLS / "bin/grammarinator-generate"
     run(generate, "GGenerator.GGenerator", "--sys-path", folder, "-o", folder / "out/%d", *options)

@@ -28,6 +28,13 @@ const RESERVED: &str = "start EOF HIDDEN SKIP MORE DEFAULT_MODE DEFAULT_TOKEN_CH
     action atn children clone consume current depth exception finalize match notify parent precpred reset sempred \
     state stop wait";
 
+/// Grammarinator's own serializer would add a space to each margin.
+const MARGIN_SERIALIZER: &str = "\
+// With Grammarinator, save the next two lines as margins.py beside the generator, and add: -s margins.serialize
+// def serialize(root):
+//     return ''.join(word if word.isspace() else word + ' ' for word in root.tokens()).lstrip()
+";
+
 const NOTATION: Notation = Notation {
     quote: "'",
     special_in_text: "'\\",
@@ -40,7 +47,7 @@ const NOTATION: Notation = Notation {
 
 /// `stem` is that of the file, which the grammar must be named after.
 pub(super) fn write(source: &Source, stem: &str) -> Result<Exported> {
-    let mut warnings = shortfalls::of_antlr(source);
+    let (mut warnings, is_indented) = (shortfalls::of_antlr(source), shortfalls::is_indented(source));
     let name = grammar_name(stem, &mut warnings);
     let lexed = lexed(source, without_left_recursion(source.grammar.rules().clone())?)?;
     warnings.extend(lexed.lacks_unbalanced.then(|| UNBALANCED.into()));
@@ -57,6 +64,7 @@ pub(super) fn write(source: &Source, stem: &str) -> Result<Exported> {
     let (parser, lexer) = (parser_rules(&lexed, &words, &mut names), lexer_rules(&lexed, &words, &mut names));
 
     let advice = match source.separator(0) {
+        Some(_) if is_indented => MARGIN_SERIALIZER,
         Some(_) => "// With Grammarinator, keep tokens apart: -s grammarinator.runtime.simple_space_serializer\n",
         None => "",
     };

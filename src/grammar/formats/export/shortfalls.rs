@@ -13,9 +13,7 @@ pub(super) const UNBALANCED: &str =
 const MAX_SHOWN: usize = 5;
 
 pub(super) fn of_antlr(source: &Source) -> Vec<String> {
-    let serializer =
-        is_indented(source).then(|| "Grammarinator's spaces shift the margins; generate with nautilus or afl".into());
-    of_parsers(source).chain(margins(source)).chain(serializer).collect()
+    of_parsers(source).chain(margins(source)).collect()
 }
 
 /// `indenter` is what Lark's indenter stands for, if the export uses it.
@@ -86,7 +84,7 @@ fn of_generators(source: &Source) -> impl Iterator<Item = String> {
     warnings.into_iter().flatten().chain(margins(source))
 }
 
-fn is_indented(source: &Source) -> bool {
+pub(super) fn is_indented(source: &Source) -> bool {
     let levels = source.grammar.layout().lines.as_ref().and_then(|lines| lines.indentation.as_ref());
     levels.is_some_and(|levels| source.is_used[levels.indent.index()])
 }

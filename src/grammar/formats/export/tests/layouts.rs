@@ -111,6 +111,12 @@ fn lark_gets_its_indenter_where_that_can_do_the_job() {
 }
 
 #[test]
+fn grammarinator_gets_a_serializer_of_its_own_where_margins_count() {
+    let has_one = |grammar: &Grammar| export(grammar, Format::Antlr, "g").unwrap().text.contains("def serialize(");
+    assert!(has_one(&suites()) && !has_one(&statements()));
+}
+
+#[test]
 fn modes_and_readings_are_kept() {
     let formats = [Format::Antlr, Format::Gbnf, Format::Afl];
     check(&tags(), &formats, &["<a x=y>x = > y <a></a></a>"], &["<a x=y>x<</a>", "<a x>y</a>"]);
@@ -149,7 +155,7 @@ fn each_export_warns_of_what_it_lacks_and_of_nothing_else() {
         warns(&statements(), format, &[]);
     }
     warns(&blocks(), Nautilus, &["free text under \"|\"", "to a depth of 6", "that \"-\" opens"]);
-    warns(&suites(), Antlr, &["to a depth of 6", "Grammarinator"]);
+    warns(&suites(), Antlr, &["to a depth of 6"]);
     warns(&directives(), Antlr, &["after HERE is not read", "apart: \"=\" before NAME", "touch: NAME before \"=\""]);
     warns(
         &directives(),
