@@ -139,7 +139,10 @@ impl<'a> TokenRules<'a> {
             // Bare text has no closer, so a class that is too narrow would cut it short and not fail.
             let is_bare = matches!(spelling.form[..], [Part::Bare { .. }]) && self.atoms.contains(&token);
             // A prefix or suffix changes what the text may hold, and has too few members to show it.
-            let is_unsure = is_bare || (spelling.form.len() > 1 && spelling.form.iter().any(is_free));
+            let has_barred_marks =
+                self.classes.iter().any(|(own, class, _)| *own == token && !class.barred_marks.is_empty());
+            let is_unsure =
+                is_bare || has_barred_marks || (spelling.form.len() > 1 && spelling.form.iter().any(is_free));
             let readers = self.layout.aliases.iter().filter(|&&(_, class)| class == token).map(|&(any, _)| any);
             let is_read =
                 readers.chain([token]).any(|reader| self.tokens[reader.index()].automaton.accepts(&spelling.text));

@@ -34,6 +34,8 @@ pub(super) struct Class {
     pub rejected: Vec<String>,
     /// Forms of quotation that some of its places reject. It reads them through a wide token, and never writes them.
     pub barred_forms: Vec<Form>,
+    /// Marks that its quotations hold only in ways that no automaton can tell, and that it treats in the same way.
+    pub barred_marks: Vec<char>,
     /// What it is known to hold besides its members and guesses.
     pub learned: Option<Automaton>,
 }
@@ -41,7 +43,7 @@ pub(super) struct Class {
 impl Class {
     pub fn new(corpus: &Corpus, leaf: NodeId, members: Vec<SpellingId>, is_open: bool) -> Self {
         let kind = members.iter().map(|&id| corpus.spellings[id].kind).min().unwrap_or(Kind::Symbol);
-        let (guesses, guessed_forms, sites, rejected, barred_forms) = Default::default();
+        let (guesses, guessed_forms, sites, rejected, barred_forms, barred_marks) = Default::default();
         Class {
             leaf,
             kind,
@@ -53,6 +55,7 @@ impl Class {
             sites,
             rejected,
             barred_forms,
+            barred_marks,
             learned: None,
         }
     }

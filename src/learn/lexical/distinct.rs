@@ -11,6 +11,7 @@ use crate::grammar::lexer::Lexeme;
 use crate::grammar::parser::token_ids;
 use crate::oracle::teacher::Stop;
 
+/// After each token that can come before a name.
 const REPEATS_TRIED: usize = 16;
 
 struct Lexed<'a> {
@@ -43,8 +44,11 @@ pub(super) fn learn(corpus: &Corpus, rules: &TokenRules, texts: &[String]) -> Re
                 examples.iter().all(|example| names.first_repeat(brackets, &example.tokens, &example.words).is_none())
             };
             let is_enforced = |names: &Distinct| {
-                let trials =
-                    spread(examples.iter().flat_map(|example| with_repeats(example, names, brackets)), REPEATS_TRIED);
+                let mut by_previous = BTreeMap::<_, Vec<String>>::new();
+                for (previous, text) in examples.iter().flat_map(|example| with_repeats(example, names, brackets)) {
+                    by_previous.entry(previous).or_default().push(text);
+                }
+                let trials = Vec::from_iter(by_previous.into_values().flat_map(|texts| spread(texts, REPEATS_TRIED)));
                 Ok(trials.len() > 1 && all(trials, |text| Ok(!corpus.teacher.accepts(text)?))?)
             };
             found.extend(first(guesses.filter(is_obeyed), is_enforced)?);
@@ -53,17 +57,19 @@ pub(super) fn learn(corpus: &Corpus, rules: &TokenRules, texts: &[String]) -> Re
     Ok(found)
 }
 
-/// `example` with the last name of a scope spelled as the first, for each scope.
-fn with_repeats(example: &Lexed, names: &Distinct, brackets: &[(TokenId, TokenId)]) -> Vec<String> {
+/// `example` with a later name of a scope spelled as the first: the last one after each token, which is given too.
+fn with_repeats(example: &Lexed, names: &Distinct, brackets: &[(TokenId, TokenId)]) -> Vec<(TokenId, String)> {
     let mut scopes = BTreeMap::<usize, Vec<usize>>::new();
     names
         .scopes(brackets, &example.tokens)
         .into_iter()
         .for_each(|(at, scope)| scopes.entry(scope).or_default().push(at));
     let repeated = |places: Vec<usize>| {
-        let &[first, .., last] = places.as_slice() else { return None };
-        let Lexeme { start, end, .. } = example.lexemes[last];
-        Some([&example.text[..start], example.words[first], &example.text[end..]].concat())
+        let last_after: BTreeMap<TokenId, usize> = places[1..].iter().map(|&at| (example.tokens[at - 1], at)).collect();
+        last_after.into_iter().map(move |(previous, at)| {
+            let Lexeme { start, end, .. } = example.lexemes[at];
+            (previous, [&example.text[..start], example.words[places[0]], &example.text[end..]].concat())
+        })
     };
-    scopes.into_values().filter_map(repeated).collect()
+    scopes.into_values().flat_map(repeated).collect()
 }

@@ -12,16 +12,18 @@ use super::lstar::{self, Block, Task};
 use super::membership::Membership;
 use super::region::{Piece, Region};
 use super::scanner::quotation_in;
-use super::shapes::{compile, flip_case, nothing, one_of};
+use super::shapes::{compile, flip_case, holding, nothing, one_of};
 use super::site::Surveyor;
 use super::tree::Trees;
 use super::{guesses, search};
 use crate::grammar::automaton::Automaton;
-use crate::grammar::pattern::Pattern;
+use crate::grammar::pattern::{CharSet, Pattern};
 use crate::oracle::teacher::Stop;
 
 /// A longer text teaches an automaton nothing that short ones do not, and costs more.
 const LONGEST_WORD: usize = 120;
+/// A few names that an automaton misses may be exceptions. More than this are not.
+const MAX_LISTED_NAMES: usize = 8;
 
 /// Gives each open class its sites: the contexts that part it from other open classes, or else any good one.
 pub(super) fn find_sites(
@@ -79,7 +81,27 @@ impl Generalizer<'_> {
         let automata = groups.into_par_iter().map(|(quote, texts)| self.learn_group(class, quote, &texts));
         let automata: Vec<Automaton> = automata.collect::<Result<_, _>>()?;
         class.learned = automata.into_iter().reduce(|all, one| all.union(&one));
+        class.learned = class.learned.take().map(|learned| self.with_missed_names(class, learned));
         Ok(())
+    }
+
+    /// L* errs on the narrow side, and what it misses would be listed. Many names of one form are better taken for
+    /// all of that form with no other marks than theirs. Validation narrows that if it must.
+    fn with_missed_names(&self, class: &Class, learned: Automaton) -> Automaton {
+        let mut missed = BTreeMap::<&Form, Vec<&str>>::new();
+        for member in class.members.iter().map(|&id| &self.corpus.spellings[id]) {
+            if member.kind == Kind::Word && !learned.accepts(&member.text) {
+                missed.entry(&member.form).or_default().push(&member.text);
+            }
+        }
+        missed.into_iter().filter(|(_, names)| names.len() > MAX_LISTED_NAMES).fold(
+            learned,
+            |learned, (form, names)| {
+                let is_unseen = |c: &char| c.is_ascii_punctuation() && !names.iter().any(|name| name.contains(*c));
+                let unseen = ('!'..='~').filter(is_unseen).map(|c| (c, c)).chain([('\u{80}', char::MAX)]);
+                learned.union(&self.corpus.habits.shape(form).without(&holding(CharSet::from_ranges(unseen))))
+            },
+        )
     }
 
     fn learn_group(&self, class: &Class, quote: Option<&Region>, texts: &[(&Form, &str)]) -> Result<Automaton, Stop> {

@@ -18,6 +18,7 @@ use super::scanner::Scanner;
 use super::search::{all, first, partition, spread};
 use super::sheet::Sheet;
 use crate::grammar::TokenId;
+use crate::grammar::layout::TokenContext;
 use crate::learn::Sentence;
 use crate::learn::lexicon::Lexicon;
 use crate::learn::trace::{self, Decision};
@@ -204,6 +205,11 @@ pub(super) fn add_aliases(
         });
     }
     sentences.par_iter_mut().flatten().try_for_each(|sentence| widen(teacher, &lexicon, &aliases, sentence))?;
+    // The parser can tell where such a keyword is a name, which a mark before it only hints at.
+    for keyword in aliases.iter().filter(|(_, wide)| rules.atoms.first() == Some(wide)).map(|(keyword, _)| keyword) {
+        rules.layout.contexts.entry(*keyword).and_modify(|context| context.not_after.clear());
+    }
+    rules.layout.contexts.retain(|_, context| *context != TokenContext::default());
     let onward = rules.layout.aliases.iter().filter_map(|(read, narrow)| Some((*read, *aliases.get(narrow)?)));
     rules.layout.aliases.extend(onward.collect::<Vec<_>>().into_iter().chain(aliases));
     // The lexer settles line breaks before the parser has chosen.

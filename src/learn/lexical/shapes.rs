@@ -101,3 +101,9 @@ pub(super) fn balanced_brackets(token: impl Fn(&str) -> Option<TokenId>, example
 pub(super) fn flip_case(c: char) -> char {
     if c.is_ascii_lowercase() { c.to_ascii_uppercase() } else { c.to_ascii_lowercase() }
 }
+
+/// The texts that hold one of `characters`.
+pub(super) fn holding(characters: CharSet) -> Automaton {
+    let anything = || none_of("").star();
+    compile(&Pattern::Sequence(vec![anything(), Pattern::Set(characters), anything()]))
+}

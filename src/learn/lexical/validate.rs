@@ -12,23 +12,25 @@ use super::corpus::{Context, Corpus, Kind, SpellingId};
 use super::generalize::Generalizer;
 use super::habits::Form;
 use super::membership::Membership;
-use super::search::{culprit, partition, spread};
-use super::shapes::{compile, none_of};
+use super::search::{culprit, first, partition, spread};
+use super::shapes::holding;
 use super::site::Surveyor;
 use crate::grammar::automaton::Automaton;
-use crate::grammar::pattern::{CharSet, Pattern};
+use crate::grammar::pattern::CharSet;
 use crate::grammar::sampler::Speller;
 use crate::oracle::teacher::Stop;
 
-const MAX_ROUNDS: usize = 8;
+const MAX_ROUNDS: usize = 12;
 /// A round respells one example for so many segments in all, within these bounds.
-const SEGMENTS_FOR_A_TRIAL: usize = 100;
+const SEGMENTS_FOR_A_TRIAL: usize = 25;
 const MIN_TRIALS: usize = 50;
-const MAX_TRIALS: usize = 200;
+const MAX_TRIALS: usize = 500;
 /// Of those that are rejected, how many are bisected.
 const BISECTED: usize = 6;
 /// Past this many sites, a class is no longer learned afresh.
 const MAX_SITES: usize = 4;
+/// After so many rejected spellings, learning a class of quotations again will not help.
+const MAX_REJECTED_QUOTATIONS: usize = 2;
 const MAX_PINNED: usize = 6;
 const PLACES_COMPARED: usize = 6;
 
@@ -181,10 +183,15 @@ fn narrow(
     // A range of Unicode is judged by one character, and may not be all alike.
     let ascii: String = text.chars().filter(char::is_ascii).collect();
     if ascii != text && (ascii.is_empty() || generalizer.corpus.fits(&context, &ascii)?) {
-        let anything = || none_of("").star();
-        let foreign = Pattern::Set(CharSet::from_ranges([('\u{80}', char::MAX)]));
-        let with_foreign = compile(&Pattern::Sequence(vec![anything(), foreign, anything()]));
-        class.exclude(&with_foreign);
+        class.exclude(&holding(CharSet::from_ranges([('\u{80}', char::MAX)])));
+        return Ok(());
+    }
+    if class.kind == Kind::Quoted
+        && class.rejected.len() >= MAX_REJECTED_QUOTATIONS
+        && let Some(mark) = faulty_mark(generalizer.corpus, &context, text)?
+    {
+        class.barred_marks.push(mark);
+        class.exclude(&holding(CharSet::from_ranges([(mark, mark)])));
         return Ok(());
     }
     let sites_miss_it = Membership::new(generalizer.corpus, &class.sites, &generalizer.outranking).holds(text)?;
@@ -192,9 +199,16 @@ fn narrow(
         class.sites.insert(0, surveyor.site_against(context, text)?);
     }
     class.rejected.push(text.to_owned());
-    if class.sites.len() < MAX_SITES {
+    if class.sites.len() < MAX_SITES && class.barred_marks.is_empty() {
         generalizer.learn(class)?;
     }
     class.exclude(&Automaton::literal(text));
     Ok(())
+}
+
+/// A mark that the quotation in `context` lacks, and without which `text` fits there.
+fn faulty_mark(corpus: &Corpus, context: &Context, text: &str) -> Result<Option<char>, Stop> {
+    let own = corpus.text(context.segments[context.hole]);
+    let marks: BTreeSet<char> = text.chars().filter(|&c| c.is_ascii_punctuation() && !own.contains(c)).collect();
+    first(marks, |&mark| corpus.fits(context, &text.replace(mark, "")))
 }

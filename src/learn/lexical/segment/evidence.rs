@@ -9,7 +9,7 @@ use super::junk::{MILD, Trial};
 use crate::learn::lexical::habits::Habits;
 use crate::learn::lexical::region::{End, Placement, Region};
 use crate::learn::lexical::scanner::{Scanner, Segment};
-use crate::learn::lexical::search::{is_few, spread};
+use crate::learn::lexical::search::{first, is_few, spread};
 use crate::learn::lexical::shapes::is_mark;
 use crate::oracle::teacher::Stop;
 
@@ -95,6 +95,11 @@ impl<'a> Evidence<'a> {
         let after_marks = verdicts.iter().filter(|&(_, &verdict)| verdict == Verdict::Confirmed);
         let is_told = after_marks.into_iter().any(|(previous, _)| !previous.ends_with(char::is_alphanumeric));
         if is_told { self.holds_throughout() } else { Ok(None) }
+    }
+
+    pub fn holds_somewhere(&self) -> Result<bool, Stop> {
+        let places = spread(self.places(self.examples), PLACES_TRIED);
+        Ok(first(places, |place| Ok(self.judge(place)? == Verdict::Confirmed))?.is_some())
     }
 
     fn holds_throughout(self) -> Result<Option<Region>, Stop> {

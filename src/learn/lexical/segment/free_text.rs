@@ -9,9 +9,10 @@
 use rustc_hash::FxHashMap;
 
 use super::delimiters::Explainer;
+use super::evidence::Evidence;
 use super::junk::{MILD, STRONG, Trial};
 use crate::learn::lexical::habits::{Habits, Part};
-use crate::learn::lexical::region::End;
+use crate::learn::lexical::region::{End, Placement, Region};
 use crate::learn::lexical::scanner::{Scanner, Segment, line_start};
 use crate::learn::trace::{self, Decision};
 use crate::oracle::teacher::{Stop, Teacher};
@@ -29,13 +30,26 @@ pub(super) fn find(teacher: &Teacher, examples: &[&str], habits: &mut Habits) ->
         habits.prose = Explainer { trial: first, examples, habits }.leading_prose()?;
     }
     let mut search = Search { examples, seen: FxHashMap::default(), attempts: FxHashMap::default() };
-    let mut scanner = Scanner::new(habits);
+    let (mut scanner, known) = (Scanner::new(habits), habits.regions.len());
     for text in examples {
         let mut from = 0;
         while let Some((at, better)) = search.next(Trial { text, ..first }, from, &scanner, habits)? {
             *habits = better;
             scanner = Scanner::new(habits);
             from = at + 1;
+        }
+    }
+    drop_overtaken(first, examples, known, habits)
+}
+
+/// Drops the regions after the first `known` that only held within one that was found later, as `<…>` does in `#…`.
+fn drop_overtaken(trial: Trial, examples: &[&str], known: usize, habits: &mut Habits) -> Result<(), Stop> {
+    for index in (known..habits.regions.len().saturating_sub(1)).rev() {
+        let mut others = habits.clone();
+        let region = Region::clone(&others.regions.remove(index));
+        let is_general = region.placement == Placement::Anywhere;
+        if is_general && !(Evidence { trial, examples, habits: &others, region }).holds_somewhere()? {
+            *habits = others;
         }
     }
     Ok(())

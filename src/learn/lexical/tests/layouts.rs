@@ -170,3 +170,36 @@ fn an_example_that_cannot_be_read_is_set_aside() {
     assert_eq!((outcome.set_aside, outcome.lexicon.examples.len()), (vec![0], PROGRAM_EXAMPLES.len()));
     assert!(outcome.lexicon.grammar.tokens().iter().all(|token| !token.automaton.accepts(odd)));
 }
+
+#[test]
+fn free_text_that_only_holds_within_other_free_text_is_dropped() {
+    let oracle = antlr(
+        "grammar U; start: (USE | NAME (('<' | '>') NAME)* ';')* EOF; NAME: [a-z]+; SPACE: [ \\n]+ -> skip;
+         USE: '#use <' ~[>\\n]* '>' | '#' ~[u\\n] ~[\\n]*;",
+    );
+    let examples = ["#use <io>\na;\n", "#use <os>\n#set a (\nb;\n", "#use <io>\n#get ]\na < b; c > d; e < f > g;\n"];
+    assert_eq!(tokens(&learn(&oracle, &examples, false), "x < y > z;").len(), 6);
+}
+
+#[test]
+fn a_key_may_recur_after_a_dot_though_no_example_shows_it() {
+    let oracle = |text: &str| text.parse::<toml::Table>().is_ok();
+    let examples = ["a", "b", "c", "d", "e"].map(|c| format!("{c}p = 1\n{c}q = 2\n{c}r.{c}s = 3\n{c}t = 4\n"));
+    let lexicon = learn(&oracle, &examples.each_ref().map(String::as_str), false);
+    let layout = lexicon.grammar.layout();
+    let is_refused = |text: &str| {
+        let words = Vec::from_iter(text.split(' ').chain(["\n"]));
+        let tokens = tokens(&lexicon, text);
+        layout.distinct.iter().any(|names| names.first_repeat(&layout.brackets, &tokens, &words).is_some())
+    };
+    assert_eq!(["a = 1 \n a = 1", "a = 1 \n e . a = 1"].map(is_refused), [true, false]);
+}
+
+#[test]
+fn a_keyword_that_can_be_a_name_is_still_a_keyword_after_any_mark() {
+    let oracle = |text: &str| text.parse::<toml::Table>().is_ok();
+    let examples =
+        ["[a]\nb = true\n[c]\nd = [1]\n", "e = false\n[f.g]\nh = 2\n[i]\n", "[j]\n[k]\nl = \"x\"\n[m.n]\no = 3\n"];
+    let lexicon = learn(&oracle, &examples, false);
+    assert_eq!(tokens(&lexicon, "a = [true]")[3], tokens(&lexicon, "a = true")[2]);
+}
