@@ -2,9 +2,10 @@
 //! sentences. It is never built. A search generates a node's children on demand, largest gain
 //! first, and steps to the first that it wants; the oracle's cache remembers the rest.
 //!
-//! Most edits are invalid, so they are tried in waves: first those whose seams look like the
-//! examples, and blind ones only once the sentence is short.
+//! Most edits are invalid, so they are tried in waves: first those that keep the examples' [`balances`] and whose seams
+//! look like theirs, and blind ones only once the sentence is short.
 
+mod balances;
 mod edits;
 
 use std::ops::Range;
@@ -18,14 +19,27 @@ use super::{AT_ONCE, Sentence};
 use crate::grammar::TokenId;
 use crate::grammar::earley::Failure;
 use crate::oracle::teacher::Stop;
+use balances::Balances;
 use edits::{Edit, Strategy};
 
 const MAX_LENGTH_FOR_BLIND_EDITS: usize = 24;
+/// Children are asked about in batches, each twice as large as the last one that had none, up to this.
+const MAX_BATCH: usize = 16;
+
+/// What an edit must have in common with the examples, the most first.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Wave {
+    BalancedTriples,
+    BalancedPairs,
+    Pairs,
+    Blind,
+}
 
 pub(super) struct Forest {
     brackets: Brackets,
     name: Option<TokenId>,
     familiar: Familiar,
+    balances: Balances,
 }
 
 /// Given a sentence: the position that makes it interesting, or `None` if nothing does. Costs no query.
@@ -46,7 +60,12 @@ struct Goal<'a> {
 impl Forest {
     /// With a `name`, a span may also be replaced by that one token.
     pub fn new(examples: &[Sentence], brackets: &Brackets, name: Option<TokenId>) -> Self {
-        Forest { brackets: brackets.clone(), name, familiar: Familiar::from_examples(examples) }
+        Forest {
+            brackets: brackets.clone(),
+            name,
+            familiar: Familiar::from_examples(examples),
+            balances: Balances::in_examples(examples),
+        }
     }
 
     /// The path from `root` down to a sentence that is `wanted` while none of its children is.
@@ -83,16 +102,18 @@ impl Forest {
         let mut strategies = vec![Strategy::BinaryDeletion, Strategy::Deletion];
         strategies.extend(self.name.map(Strategy::Filling));
         strategies.push(Strategy::Replacement);
-        let waves = [3, 2, 1].into_iter().flat_map(|run| strategies.iter().map(move |&strategy| (strategy, run)));
-        let waves: Vec<(Strategy, usize)> = waves.collect();
+        let waves = [Wave::BalancedTriples, Wave::BalancedPairs, Wave::Pairs, Wave::Blind]
+            .into_iter()
+            .flat_map(|wave| strategies.iter().map(move |&strategy| (strategy, wave)));
+        let waves: Vec<(Strategy, Wave)> = waves.collect();
 
         let mut path = vec![root.to_vec()];
         let mut next = 0;
-        while let Some(&(strategy, run)) = waves.get(next) {
+        while let Some(&(strategy, wave)) = waves.get(next) {
             let depth = path.len();
             // What was too much to take from a parent is rarely right for its child; a later pass checks.
             let mut max_gain = usize::MAX;
-            while let Some(child) = self.first_child(&path[path.len() - 1], goal, strategy, run, max_gain)? {
+            while let Some(child) = self.first_child(&path[path.len() - 1], goal, strategy, wave, max_gain)? {
                 max_gain = path[path.len() - 1].len() - child.len();
                 path.push(child);
             }
@@ -101,37 +122,39 @@ impl Forest {
         Ok(path)
     }
 
-    /// The first wanted child whose seams are familiar in runs of `run` tokens.
+    /// The first wanted child of a wave.
     fn first_child(
         &self,
         tokens: &[TokenId],
         goal: &Goal,
         strategy: Strategy,
-        run: usize,
+        wave: Wave,
         max_gain: usize,
     ) -> Result<Option<Sentence>, Stop> {
-        let blind = run == 1;
+        let blind = wave == Wave::Blind;
         if blind && (tokens.len() > MAX_LENGTH_FOR_BLIND_EDITS || strategy == Strategy::Replacement) {
             return Ok(None);
         }
         let Some(focus) = (goal.focus)(tokens)? else { return Ok(None) };
-        let mut batch = Vec::new();
+        let (mut batch, mut width, tilt) = (Vec::new(), AT_ONCE, self.balances.tilt(tokens));
         for edit in strategy.edits(tokens, &self.brackets, focus).iter().filter(|edit| edit.gain() <= max_gain) {
             let child = edit.apply(tokens);
             let plausible = blind
                 || self.empties_a_pair(tokens, edit)
-                || edit.seams().iter().all(|&seam| self.is_familiar(&child, seam, run));
+                || edit.seams().iter().all(|&seam| self.is_familiar(&child, seam, wave));
             if plausible
+                && (matches!(wave, Wave::Pairs | Wave::Blind) || self.balances.tilt(&child) == tilt)
                 && !batch.contains(&child)
                 && keeps_focus(goal, edit, focus, &child)?
                 && !(goal.is_hopeless)(&child)
             {
                 batch.push(child);
             }
-            if batch.len() == AT_ONCE
-                && let Some(found) = first_wanted(goal, std::mem::take(&mut batch))?
-            {
-                return Ok(Some(found));
+            if batch.len() == width {
+                if let Some(found) = first_wanted(goal, std::mem::take(&mut batch))? {
+                    return Ok(Some(found));
+                }
+                width = MAX_BATCH.min(2 * width);
             }
         }
         first_wanted(goal, batch)
@@ -143,12 +166,12 @@ impl Forest {
         edit.inner.is_empty() && closer.is_some() && closer == tokens.get(end).copied()
     }
 
-    /// Whether the examples hold every run of `run` tokens that lies across `seam`.
-    fn is_familiar(&self, tokens: &[TokenId], seam: usize, run: usize) -> bool {
-        match run {
+    /// Whether the examples hold every run of two or three tokens that lies across `seam`.
+    fn is_familiar(&self, tokens: &[TokenId], seam: usize, wave: Wave) -> bool {
+        match wave {
+            Wave::BalancedTriples => self.familiar.has_triples_at(tokens, seam),
             // Examples have only two ends each, so they show little of what can stand there.
-            2 => seam == 0 || seam == tokens.len() || self.familiar.has_pair_at(tokens, seam),
-            _ => self.familiar.has_triples_at(tokens, seam),
+            _ => seam == 0 || seam == tokens.len() || self.familiar.has_pair_at(tokens, seam),
         }
     }
 }
