@@ -3,6 +3,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use rustc_hash::FxHashSet;
+
 use super::{NonterminalId, Rules, Symbol, TokenId};
 
 /// The first step of a nonterminal's shortest derivation.
@@ -77,4 +79,30 @@ pub(crate) fn productive_alternatives(rules: &Rules, shortest: &[Option<Shortest
         (0..bodies.len()).filter(|&index| is_productive(&bodies[index], shortest)).collect()
     };
     rules.ids().map(of).collect()
+}
+
+/// The nonterminal that a unit alternative names.
+pub(crate) fn unit(body: &[Symbol]) -> Option<NonterminalId> {
+    match body {
+        [symbol] => symbol.nonterminal(),
+        _ => None,
+    }
+}
+
+/// `root`, and all that its unit alternatives lead to.
+pub(crate) fn unit_closure(rules: &Rules, root: NonterminalId) -> Vec<NonterminalId> {
+    let mut seen = FxHashSet::from_iter([root]);
+    let mut reached = vec![root];
+    let mut next = 0;
+    while let Some(&id) = reached.get(next) {
+        reached.extend(rules[id].alternatives.iter().filter_map(|body| unit(body)).filter(|&used| seen.insert(used)));
+        next += 1;
+    }
+    reached
+}
+
+/// The alternatives of `root`, with each unit alternative spelled out.
+pub(crate) fn bodies_through_units(rules: &Rules, root: NonterminalId) -> impl Iterator<Item = &[Symbol]> {
+    let bodies = unit_closure(rules, root).into_iter().flat_map(|id| &rules[id].alternatives);
+    bodies.map(Vec::as_slice).filter(|body| unit(body).is_none())
 }

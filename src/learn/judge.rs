@@ -2,13 +2,18 @@
 
 use std::sync::Arc;
 
+use rand::Rng;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use super::Sentence;
 use super::lexicon::Lexicon;
 use crate::grammar::TokenId;
+use crate::grammar::sampler::Speller;
 use crate::oracle::teacher::{Stop, Teacher};
+
+/// Sets of random spellings. Each is a chance to meet the odd member of a class.
+const SPELLINGS: usize = 16;
 
 #[derive(Clone)]
 pub(super) struct Judge<'a> {
@@ -30,9 +35,17 @@ impl<'a> Judge<'a> {
         }
     }
 
-    /// A judge for whom other members stand for the classes.
-    pub fn respelled(&self, words: Vec<String>) -> Self {
-        Judge { words: words.into(), ..self.clone() }
+    /// Judges for whom random members stand for the classes, since a class is only pure where the examples show it.
+    pub fn respelled_at_random(&self, rng: &mut impl Rng) -> Vec<Self> {
+        let speller = Speller::new(&self.lexicon.grammar);
+        let mut word = |(representative, token): (&String, u32)| {
+            // A random name may be a keyword somewhere, which is no fault of the rules.
+            let is_name = self.lexicon.atoms.first() == Some(&TokenId(token));
+            let other = (!is_name).then(|| speller.word(TokenId(token), rng));
+            other.flatten().unwrap_or_else(|| representative.clone())
+        };
+        let mut words = || self.lexicon.representatives.iter().zip(0..).map(&mut word).collect();
+        (0..SPELLINGS).map(|_| Judge { words: words(), ..self.clone() }).collect()
     }
 
     pub fn accepts(&self, tokens: &[TokenId]) -> Result<bool, Stop> {

@@ -8,6 +8,7 @@ mod forest;
 mod judge;
 mod lexical;
 mod lexicon;
+mod merge;
 mod monitor;
 mod phrasal;
 mod pipeline;

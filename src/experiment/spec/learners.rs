@@ -41,6 +41,7 @@ fn method(folder: &Path, table: LearnerTable) -> Result<Method> {
     let options = [
         ("probe", table.probe.is_some()),
         ("generalize", table.generalize.is_some()),
+        ("merge", table.merge.is_some()),
         ("repair", table.repair.is_some()),
         ("simplify", table.simplify.is_some()),
         ("grammar", table.grammar.is_some()),
@@ -49,13 +50,19 @@ fn method(folder: &Path, table: LearnerTable) -> Result<Method> {
     ];
     match (table.base, table.command) {
         (Some(base), None) => {
-            only_keys("a variant of a built-in learner", &["probe", "generalize", "repair", "simplify"], &options)?;
+            only_keys(
+                "a variant of a built-in learner",
+                &["probe", "generalize", "repair", "merge", "simplify"],
+                &options,
+            )?;
             let mut settings = Settings::of(base);
             settings.probe = table.probe.unwrap_or(settings.probe);
+            settings.merge = table.merge.unwrap_or(settings.merge);
             settings.generalize = table.generalize.unwrap_or(settings.generalize);
             settings.repair = table.repair.unwrap_or(settings.repair);
             settings.simplify = table.simplify.unwrap_or(settings.simplify);
             ensure!(!(settings.generalize && base == Learner::Crucio), "only `phrasal` has the `generalize` stage");
+            ensure!(!(settings.merge && base == Learner::Crucio), "only `phrasal` has the `merge` stage");
             Ok(Method::Builtin(settings))
         }
         (None, Some(command)) => {

@@ -86,6 +86,7 @@ pub(super) struct LearnerTable {
     pub base: Option<Learner>,
     pub probe: Option<bool>,
     pub generalize: Option<bool>,
+    pub merge: Option<bool>,
     pub repair: Option<bool>,
     pub simplify: Option<bool>,
     pub command: Option<Words>,

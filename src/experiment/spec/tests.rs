@@ -141,6 +141,7 @@ fn a_wrong_value_shows_its_line_and_the_fix() {
     let learner = |table: &str, message| check(&format!("{GRAMMAR}[learner.{table}"), 5, message);
     learner("crucio]\nbase = \"crucio\"", "built-in learner");
     learner("x]\nbase = \"crucio\"\ngeneralize = true", "only `phrasal`");
+    learner("x]\nbase = \"crucio\"\nmerge = true", "only `phrasal`");
     learner("x]\ncommand = \"x\"", "`grammar` must name");
     learner("x]\ncommand = \"x\"\ngrammar = \"../g.g4\"", "inside the folder {out}");
     assert!(parse("").unwrap_err().to_string().contains("no [[grammar]] table"));

@@ -87,6 +87,14 @@ impl Earley {
         })
     }
 
+    /// The items that parsing `tokens` takes, if they parse: a measure of time that is the same on every machine.
+    pub fn effort(&self, tokens: &[TokenId]) -> Option<usize> {
+        CHART.with_borrow_mut(|chart| {
+            chart.run(&self.tables, self.start, tokens, None).ok()?;
+            Some(if tokens.is_empty() { 0 } else { chart.items.len() })
+        })
+    }
+
     /// The tokens that can follow `prefix`.
     pub fn expected_after(&self, prefix: &[TokenId]) -> Vec<TokenId> {
         CHART.with_borrow_mut(|chart| chart.expected_after(&self.tables, self.start, prefix))

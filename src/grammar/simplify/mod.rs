@@ -16,6 +16,7 @@ mod sets;
 mod tests;
 mod tidy;
 
+use super::analysis::unit;
 use super::{NonterminalId, Rules, Symbol};
 use inclusion::Inclusion;
 use sets::Sets;
@@ -64,14 +65,6 @@ fn reduce(mut sets: Sets) -> Sets {
 
 fn reference(index: usize) -> Symbol {
     Symbol::Nonterminal(NonterminalId(index as u32))
-}
-
-/// The nonterminal that a unit alternative names.
-fn unit(body: &[Symbol]) -> Option<NonterminalId> {
-    match body {
-        [symbol] => symbol.nonterminal(),
-        _ => None,
-    }
 }
 
 fn add_nonterminal(rules: &mut Rules, alternatives: Vec<Body>) -> Symbol {

@@ -4,10 +4,10 @@ use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use fixedbitset::FixedBitSet;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
-use super::{Body, gain_of_sharing, reference, unit};
-use crate::grammar::analysis::{is_productive, shortest_derivations};
+use super::{Body, gain_of_sharing, reference};
+use crate::grammar::analysis::{bodies_through_units, is_productive, shortest_derivations};
 use crate::grammar::{Nonterminal, NonterminalId, Rules, Symbol};
 
 pub(super) struct Sets {
@@ -119,15 +119,4 @@ pub(super) fn transpose(rows: &[FixedBitSet], width: usize) -> Vec<FixedBitSet> 
         row.ones().for_each(|column| columns[column].insert(index));
     }
     columns
-}
-
-fn bodies_through_units(rules: &Rules, root: NonterminalId) -> impl Iterator<Item = &[Symbol]> {
-    let mut seen = FxHashSet::from_iter([root]);
-    let mut reached = vec![root];
-    let mut next = 0;
-    while let Some(&id) = reached.get(next) {
-        reached.extend(rules[id].alternatives.iter().filter_map(|body| unit(body)).filter(|&used| seen.insert(used)));
-        next += 1;
-    }
-    reached.into_iter().flat_map(|id| &rules[id].alternatives).map(Vec::as_slice).filter(|body| unit(body).is_none())
 }

@@ -8,18 +8,22 @@ use super::coverage::Coverage;
 use super::grower::Grower;
 use crate::learn::Sentence;
 use crate::learn::monitor::Monitor;
-use crate::learn::repair::{Repairer, Usage};
+use crate::learn::repair::{Repairer, SETTLED, Usage};
 use crate::learn::slots::Model;
 use crate::oracle::teacher::Stop;
 
 /// The programming languages tried take 6 to 15.
 const MAX_ROUNDS: usize = 25;
-/// The share of rejected sentences at which repair ends. A round has too few to tell less from none.
-const SETTLED: f64 = 0.01;
 /// A few short examples protect too little. Valid sentences of the model's own fill them up to this many tokens.
 const MIN_PROTECTED_TOKENS: usize = 4_000;
 
-pub(super) fn correct(grower: &mut Grower, coverage: &Coverage, seed: u64, monitor: &Monitor) -> Result<(), Stop> {
+/// Returns the short invalid sentences that it met.
+pub(super) fn correct(
+    grower: &mut Grower,
+    coverage: &Coverage,
+    seed: u64,
+    monitor: &Monitor,
+) -> Result<Vec<Sentence>, Stop> {
     grower.model.drop_duplicates();
     let best = Best { model: grower.model.clone(), invalid_share: None };
     let usage = Usage::new(grower.matrix.programs);
@@ -43,7 +47,7 @@ struct Best {
 }
 
 impl Correction<'_> {
-    fn run(&mut self, grower: &mut Grower, seed: u64) -> Result<(), Stop> {
+    fn run(&mut self, grower: &mut Grower, seed: u64) -> Result<Vec<Sentence>, Stop> {
         self.monitor.enter("selection");
         let generous = grower.model.clone();
         grower.matrix.select(&mut grower.model)?;
@@ -70,7 +74,7 @@ impl Correction<'_> {
                 self.learn_losses(grower)?;
             }
         }
-        Ok(())
+        Ok(repairer.into_faults())
     }
 
     fn protect(&mut self, grower: &Grower, mut valid: Vec<Sentence>) {

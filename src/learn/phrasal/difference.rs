@@ -3,7 +3,8 @@
 //! that are valid nowhere else.
 
 use super::explain::{Explainer, Explanation, Outline};
-use crate::learn::slots::{Chart, Opening, OpeningKind, Part};
+use crate::grammar::TokenId;
+use crate::learn::slots::{Chart, EMPTY, Opening, OpeningKind, Part, SlotId};
 use crate::oracle::teacher::Stop;
 
 /// A rule that is no phrase must be this many parts shorter than the phrase's rule.
@@ -61,14 +62,11 @@ impl Explainer<'_> {
         Ok(match opening.kind {
             OpeningKind::Slot(slot) => {
                 let rest = parts.split(|&part| part == Part::Slot(slot)).nth(1).unwrap_or_default();
-                let min_saving = if self.is_inner(opening) || self.matrix.is_small_language() {
-                    MIN_SAVING_IN_A_SLOT
-                } else {
-                    MIN_SAVING_AT_AN_END
-                };
+                let min_saving = if self.is_inner(opening) { MIN_SAVING_IN_A_SLOT } else { MIN_SAVING_AT_AN_END };
                 let fits = phrase_cost > min_saving
                     && !self.overruns(opening, rest)
-                    && self.matrix.takes(&self.model[slot], tokens)?;
+                    && self.matrix.takes(&self.model[slot], tokens)?
+                    && !self.parts_two_runs(slot, tokens)?;
                 fits.then_some(min_saving)
             }
             // Next to a slot, that slot can take the difference.
@@ -100,19 +98,34 @@ impl Explainer<'_> {
                     (was_a_rule(opening.span.end - 1) && self.is_inner(opening)).then_some(1)
                 }
                 Part::Anchor(anchor)
-                    if self.matrix.is_small_language()
-                        && self.knowledge.replaces_elsewhere(
-                            self.matrix,
-                            anchor,
-                            tokens,
-                            &self.place.context_of(&opening.span),
-                        )? =>
+                    if self.knowledge.replaces_elsewhere(
+                        self.matrix,
+                        anchor,
+                        tokens,
+                        &self.place.context_of(&opening.span),
+                    )? =>
                 {
                     Some(1)
                 }
                 _ => (self.is_inner(opening) && tokens.len() > 1).then_some(MIN_SAVING_FOR_A_NEW_SLOT),
             },
         })
+    }
+
+    /// Whether `tokens` can stand once between members of the slot, as `else` can. They are then no member themselves.
+    fn parts_two_runs(&self, slot: SlotId, tokens: &[TokenId]) -> Result<bool, Stop> {
+        let host = &self.model[slot];
+        let takes = |pieces: &[&[TokenId]]| self.matrix.takes(host, &pieces.concat());
+        if host.enclosed || !host.has(EMPTY) {
+            return Ok(false);
+        }
+        let probes = self.knowledge.probes(self.model, None);
+        for member in probes.iter().filter(|probe| self.matrix.is_worth_asking(&host.witness, probe)) {
+            if takes(&[member])? {
+                return Ok(takes(&[member, tokens, member])? && !takes(&[tokens, member, tokens])?);
+            }
+        }
+        Ok(false)
     }
 
     fn is_inner(&self, opening: &Opening) -> bool {

@@ -14,6 +14,7 @@ use super::Place;
 use super::knowledge::Knowledge;
 use super::shape::Shaper;
 use crate::grammar::TokenId;
+use crate::learn::AT_ONCE;
 use crate::learn::slots::{
     Cell, Chart, Context, Examiner, Fit, FreeText, List, Matrix, Model, Opening, OpeningKind, Part, Slot, SlotId,
 };
@@ -237,9 +238,13 @@ impl Explainer<'_> {
         let ranked = self.knowledge.enclosures_like(self.model, host).into_iter().enumerate();
         let likely = ranked
             .filter(|&(rank, enclosure)| rank < BLIND_PHRASE_TRIALS || self.matrix.is_worth_asking(enclosure, tokens));
-        for (_, enclosure) in likely.take(PHRASE_TRIALS) {
-            if self.matrix.fits(enclosure, tokens)? {
-                return Ok(Some(enclosure.clone()));
+        let likely: Vec<&Context> = likely.take(PHRASE_TRIALS).map(|(_, enclosure)| enclosure).collect();
+        // The first few nearly always settle a phrase, so for the others it pays to ask all at once.
+        let (first, others) = likely.split_at(likely.len().min(AT_ONCE));
+        for batch in [first, others] {
+            let verdicts = self.matrix.judge.accepts_each(&Vec::from_iter(batch.iter().map(|it| it.fill(tokens))))?;
+            if let Some(index) = verdicts.iter().position(|&is_valid| is_valid) {
+                return Ok(Some(batch[index].clone()));
             }
         }
         Ok(None)

@@ -13,14 +13,20 @@ use crate::oracle::teacher::Stop;
 
 /// The longest run of parts that is left out or repeated.
 const MAX_RUN: usize = 8;
+/// Variations with seams that no example shows are seldom valid. They are tried if there are no more than this.
+const MAX_UNFAMILIAR: usize = 3_000;
 /// In how many places a word is tried as a name.
 const NAME_TRIALS: usize = 6;
 
 pub(super) fn explore(grower: &mut Grower) -> Result<(), Stop> {
     let judge = grower.matrix.judge;
     let parser = SlotParser::new(grower.model.clone());
-    let mut candidates = variations(grower);
+    let (mut candidates, mut unfamiliar) = variations(grower);
     candidates.extend(doubled_members(grower));
+    sort_distinct(&mut unfamiliar);
+    if unfamiliar.len() <= MAX_UNFAMILIAR {
+        candidates.extend(unfamiliar);
+    }
     sort_distinct(&mut candidates);
     candidates.retain(|sentence| judge.lexicon.brackets.is_balanced(sentence) && !parser.accepts(sentence));
     let verdicts = judge.accepts_each(&candidates)?;
@@ -48,14 +54,15 @@ pub(super) fn ask_unfamiliar_cells(grower: &mut Grower) -> Result<(), Stop> {
     grower.matrix.settle(&mut grower.model, cells, 0)
 }
 
-fn variations(grower: &Grower) -> Vec<Sentence> {
+/// Those whose seams the examples show, and the others.
+fn variations(grower: &Grower) -> (Vec<Sentence>, Vec<Sentence>) {
     let (model, matrix) = (&grower.model, &grower.matrix);
     let rules: Vec<&Rule> =
         model.reachable_rules().into_iter().map(|rule| &model[rule]).filter(|rule| rule.offered).collect();
     let (options, analogues) = (optional_parts(model), analogous_anchors(model, &rules));
     let lexicon = matrix.judge.lexicon;
-    let few_tokens = (0..lexicon.token_count() as u32).map(TokenId).filter(|_| matrix.is_small_language());
-    let mut sentences = Vec::new();
+    let tokens = (0..).map(TokenId).zip(lexicon.grammar.tokens()).filter(|(_, token)| !token.skip).map(|(id, _)| id);
+    let (mut sentences, mut unfamiliar, mut strays) = (Vec::new(), Vec::new(), Vec::new());
     for rule in rules {
         let parts = &rule.parts;
         let around =
@@ -67,9 +74,8 @@ fn variations(grower: &Grower) -> Vec<Sentence> {
         let mut try_in = |context: &Context, tokens: &[TokenId]| {
             let sentence = context.fill(tokens);
             let seams = [context.before().len(), context.before().len() + tokens.len()];
-            if matrix.is_small_language() || seams.iter().all(|&seam| matrix.familiar.has_triples_at(&sentence, seam)) {
-                sentences.push(sentence);
-            }
+            let is_familiar = seams.iter().all(|&seam| matrix.familiar.has_triples_at(&sentence, seam));
+            if is_familiar { sentences.push(sentence) } else { unfamiliar.push(sentence) }
         };
         for start in 0..parts.len() {
             for end in start + 1..=parts.len().min(start + MAX_RUN) {
@@ -91,13 +97,10 @@ fn variations(grower: &Grower) -> Vec<Sentence> {
         {
             let context = around(position, position + 1);
             analogues.get(&anchor).into_iter().flatten().for_each(|other| try_in(&context, other));
-            few_tokens
-                .clone()
-                .filter(|token| !lexicon.grammar.tokens()[token.index()].skip)
-                .for_each(|token| try_in(&context, &[token]));
+            strays.extend(tokens.clone().map(|token| context.fill(&[token])));
         }
     }
-    sentences
+    (sentences, [unfamiliar, strays].concat())
 }
 
 /// The two shortest members of each slot, doubled with and without a comma.
@@ -114,8 +117,7 @@ fn doubled_members(grower: &Grower) -> Vec<Sentence> {
         let mut items: Vec<&Sentence> =
             slot.rules().map(|rule| &model[rule].instance).filter(|item| !item.is_empty()).collect();
         items.sort_by_key(|item| (**item != slot.filler, item.len()));
-        let may_touch =
-            |item: &&&Sentence| matrix.is_small_language() || matrix.familiar.has_pair(item.last(), item.first());
+        let may_touch = |item: &&&Sentence| matrix.familiar.has_pair(item.last(), item.first());
         sentences.extend(items.iter().filter(may_touch).take(2).map(|item| slot.witness.fill(&item.repeat(2))));
         sentences.extend(
             items.first().zip(comma).map(|(item, comma)| slot.witness.fill(&[&item[..], &[comma], item].concat())),

@@ -128,8 +128,11 @@ impl<'a> Grower<'a> {
         if at < length && self.model[host].open && self.free_text.takes_anything(&self.matrix, &tail)? {
             parts.push(Part::Slot(self.add_slot(tail, &[])?));
         }
+        // Other slots get a list of their own for that, and a pair would fit them only by accident.
+        let is_pair = matches!(parts[..], [Part::Slot(_), Part::Anchor(mark), Part::Slot(_)] | [Part::Slot(_), Part::Anchor(mark)] if Some(mark) == self.matrix.comma());
         let rule = self.model.add_rule(parts, place.context.clone());
-        (self.model[rule].offered, self.model[rule].enclosure) = (self.model[host].open, enclosure);
+        self.model[rule].offered = self.model[host].open && !is_pair;
+        self.model[rule].enclosure = enclosure.filter(|_| !is_pair);
         self.model[host].decide(rule, true);
         let literals = self.matrix.judge.lexicon.atoms.get(1..).unwrap_or_default();
         if matches!(place.tokens[..], [left, right] if left == right && literals.contains(&left)) {
@@ -172,9 +175,7 @@ impl<'a> Grower<'a> {
         if takes_anything {
             self.free_text.fill(&self.matrix, &mut self.model, slot)?;
             // With an ordinary instance, a bracket pair around it would pass for every other such pair.
-            if !self.matrix.is_small_language()
-                && let Some(nonsense) = self.free_text.nonsense(&self.matrix, &self.model[slot].witness)?
-            {
+            if let Some(nonsense) = self.free_text.nonsense(&self.matrix, &self.model[slot].witness)? {
                 self.model[slot].filler = nonsense;
             }
         }

@@ -1,10 +1,12 @@
-//! The `phrasal` learner. It works on [rules with slots](super::slots), in three steps.
+//! The `phrasal` learner. It works on [rules with slots](super::slots), in three steps, and the
+//! fourth works on plain rules.
 //!
 //! 1. **Growth.** [`coverage`] shrinks a training program that does not parse to a small example, [`explain`] finds
 //!    the least change that derives it, and [`grower`] makes that change. Early choices are made with few phrases
 //!    known, so the model is rebuilt from the small examples each time their number doubles, and at the end.
 //! 2. **Exploration.** [`explore`] varies each rule, and what the oracle accepts becomes an example.
 //! 3. **Correction.** So far a slot holds all that its witness accepts. [`correction`] keeps what is needed and right.
+//! 4. **Merging.** [`merge`](super::merge) makes one of the nonterminals that stand for one idea.
 //!
 //! Most queries fill the matrix of slots × rules, so they grow with the square of the grammar and hardly with the
 //! training text. Time is linear in that text for each rebuild.
@@ -28,6 +30,7 @@ use std::ops::Range;
 use super::Sentence;
 use super::condense::condensed_examples;
 use super::judge::Judge;
+use super::merge::merge;
 use super::monitor::Monitor;
 use super::settings::Settings;
 use super::slots::{Context, Matrix, Model, import};
@@ -67,13 +70,19 @@ pub(super) fn learn(
     let programs = condensed_examples(judge)?;
     let mut grower = Grower::new(Matrix::new(judge, &programs), Model::new(), settings.generalize, seed);
     let mut coverage = Coverage::new(&grower, monitor);
-    let mut outcome = grow(&mut grower, &mut coverage, settings, monitor);
-    if settings.repair {
-        outcome = outcome.and_then(|()| correction::correct(&mut grower, &coverage, seed, monitor));
-    }
-    outcome = outcome.and_then(|()| coverage.cover_in_full(&mut grower));
+    let mut steps = || {
+        grow(&mut grower, &mut coverage, settings, monitor)?;
+        let faults =
+            if settings.repair { correction::correct(&mut grower, &coverage, seed, monitor)? } else { Vec::new() };
+        coverage.cover_in_full(&mut grower).map(|()| faults)
+    };
+    let faults = steps();
     *best = grower.model.to_rules();
-    outcome
+    let faults = faults?;
+    if settings.merge && settings.repair && settings.simplify {
+        merge(judge, faults, seed, monitor, best)?;
+    }
+    Ok(())
 }
 
 /// Repairs the rules of another learner in place.
@@ -83,7 +92,7 @@ pub(super) fn repair(judge: &Judge, seed: u64, monitor: &Monitor, rules: &mut Ru
     let mut grower = Grower::new(Matrix::new(judge, &programs), import(rules, judge)?, true, seed);
     let coverage = Coverage::new(&grower, monitor);
     let outcome =
-        correction::correct(&mut grower, &coverage, seed, monitor).and_then(|()| coverage.cover_in_full(&mut grower));
+        correction::correct(&mut grower, &coverage, seed, monitor).and_then(|_| coverage.cover_in_full(&mut grower));
     *rules = grower.model.to_rules();
     outcome
 }

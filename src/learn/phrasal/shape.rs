@@ -7,6 +7,8 @@
 
 use std::ops::Range;
 
+use rayon::prelude::*;
+
 use super::Place;
 use crate::grammar::TokenId;
 use crate::learn::Sentence;
@@ -14,6 +16,8 @@ use crate::learn::slots::Matrix;
 use crate::oracle::teacher::Stop;
 
 const MAX_PROBES: usize = 32;
+/// The shortest few are tried even if their tokens have never met those of the place.
+const BLIND_PROBES: usize = 8;
 const JOINT_TRIALS: usize = 6;
 /// An atom is never probed; this only has to be positive.
 const ATOM_SCORE: f64 = 0.5;
@@ -37,21 +41,18 @@ pub(super) struct Shaper<'a> {
     pub probes: &'a [Sentence],
     pub place: &'a Place,
     /// Whether a span of the place is a known phrase.
-    pub is_known: &'a dyn Fn(&Range<usize>) -> Result<bool, Stop>,
+    pub is_known: &'a (dyn Fn(&Range<usize>) -> Result<bool, Stop> + Sync),
 }
 
 impl Shaper<'_> {
     /// The slots of a rule for the tokens of the place, left to right.
     pub fn slots(&self) -> Result<Vec<Range<usize>>, Stop> {
         let cuts = self.matrix.judge.lexicon.brackets.top_level(&self.place.tokens);
-        let mut candidates = Vec::new();
-        for (index, &start) in cuts.iter().enumerate() {
-            for span in
-                cuts[index + 1..].iter().map(|&end| start..end).filter(|span| span.len() < self.place.tokens.len())
-            {
-                candidates.extend(self.candidate(span)?);
-            }
-        }
+        let spans =
+            cuts.iter().enumerate().flat_map(|(index, &start)| cuts[index + 1..].iter().map(move |&end| start..end));
+        let spans = Vec::from_iter(spans.filter(|span| span.len() < self.place.tokens.len()));
+        let candidates = spans.into_par_iter().filter_map(|span| self.candidate(span).transpose());
+        let mut candidates: Vec<Candidate> = candidates.collect::<Result<_, _>>()?;
         let spans: Vec<Range<usize>> = candidates.iter().map(|candidate| candidate.span.clone()).collect();
         candidates.retain(|candidate| !self.is_too_wide(candidate, &cuts, &spans));
         let mut slots = loop {
@@ -117,8 +118,10 @@ impl Shaper<'_> {
 
     fn substitutes(&self, span: &Range<usize>) -> Result<Vec<Sentence>, Stop> {
         let context = self.place.context_of(span);
-        let probes: Vec<&Sentence> =
-            self.probes.iter().filter(|probe| self.matrix.is_worth_asking(&context, probe)).take(MAX_PROBES).collect();
+        let is_likely =
+            |&(rank, probe): &(usize, &Sentence)| rank < BLIND_PROBES || self.matrix.is_worth_asking(&context, probe);
+        let probes =
+            Vec::from_iter(self.probes.iter().enumerate().filter(is_likely).map(|(_, probe)| probe).take(MAX_PROBES));
         let verdicts =
             self.matrix.judge.accepts_each(&probes.iter().map(|probe| context.fill(probe)).collect::<Vec<_>>())?;
         Ok(probes.into_iter().zip(verdicts).filter(|&(_, accepted)| accepted).map(|(probe, _)| probe.clone()).collect())

@@ -1,15 +1,18 @@
 //! A case for each way in which growth explains an example, and for each verdict of selection.
 
+use super::explore::ask_unfamiliar_cells;
 use super::grower::Grower;
 use crate::learn::judge::Judge;
 use crate::learn::slots::{Examiner, Fit, Matrix, Model};
 use crate::learn::testing::{derives, rule_of, sentence, shapes, with_language};
 
-/// Learns `examples` in their order, and runs `test` on the result.
+/// Learns `examples` in their order, fills the matrix, and runs `test` on the result.
 fn grown(rules: &str, examples: &[&str], test: impl FnOnce(&Judge, Grower)) {
     with_language(rules, examples, |judge| {
         let mut grower = Grower::new(Matrix::new(judge, &[]), Model::new(), true, 1);
         judge.lexicon.examples.iter().for_each(|example| grower.learn(example.clone()).unwrap());
+        ask_unfamiliar_cells(&mut grower).unwrap();
+        grower.matrix.complete(&mut grower.model).unwrap();
         test(judge, grower);
     });
 }
@@ -104,5 +107,21 @@ fn a_doubt_keeps_a_rule_out_of_a_slot_with_another_meaning() {
         assert_eq!(Examiner::new(judge, model).examine((slots[0], parens), true), Ok(Fit::Fits));
         model.add_doubt(parens, sentence(judge, "( 1 )"));
         assert_eq!(Examiner::new(judge, model).examine((slots[0], parens), true), Ok(Fit::OtherMeaning));
+    });
+}
+
+#[test]
+fn a_word_that_parts_two_runs_is_an_anchor() {
+    let rules = "s: b \n b: | NAME ( ) b | if b end | if b else b end";
+    grown(rules, &["a ( )", "if end", "if a ( ) end", "if else end"], |judge, grower| {
+        let shapes = shapes(judge, &grower.model);
+        assert!(shapes.iter().any(|shape| shape.contains("if") && shape.contains("else")), "{shapes:?}");
+    });
+}
+
+#[test]
+fn a_pair_that_is_no_list_stays_in_its_slot() {
+    grown("s: [ NAME ] | [ NAME , NAME ] | ( NAME )", &["[ a ]", "( a )", "[ a , a ]"], |judge, grower| {
+        assert!(!grower.model[rule_of(judge, &grower.model, "□ , □").0].offered);
     });
 }

@@ -5,14 +5,9 @@ use rand::seq::{IndexedRandom, IteratorRandom};
 
 use super::shrink::Trial;
 use super::term::Term;
-use crate::grammar::TokenId;
-use crate::grammar::sampler::{Deriver, Speller};
+use crate::grammar::sampler::Deriver;
 use crate::grammar::simplify::simplify;
-use crate::learn::judge::Judge;
 use crate::learn::slots::{Model, ROOT, SlotId};
-
-/// Sets of spellings in a round. Each is a chance to meet the odd member of a class.
-const SPELLINGS: usize = 4;
 
 /// Derivations `depth` rules deep, each in the witness of a random slot.
 pub(super) fn nested(model: &Model, depth: usize, count: usize, rng: &mut impl Rng) -> Vec<Trial> {
@@ -35,17 +30,4 @@ pub(super) fn programs(model: &Model, count: usize, rng: &mut impl Rng) -> Vec<T
     let rules = simplify(&model.to_rules());
     let deriver = Deriver::new(&rules);
     (0..count).filter_map(|_| Some(Trial { slot: ROOT, phrase: deriver.derive(rng)?.1 })).collect()
-}
-
-/// Judges for whom random members stand for the classes, since a class is only pure where the examples show it.
-pub(super) fn respelled<'a>(judge: &Judge<'a>, rng: &mut impl Rng) -> Vec<Judge<'a>> {
-    let lexicon = judge.lexicon;
-    let speller = Speller::new(&lexicon.grammar);
-    let mut word = |(representative, token): (&String, u32)| {
-        // A random name may be a keyword somewhere, which is no fault of the rules.
-        let is_name = lexicon.atoms.first() == Some(&TokenId(token));
-        let other = (!is_name).then(|| speller.word(TokenId(token), rng));
-        other.flatten().unwrap_or_else(|| representative.clone())
-    };
-    (0..SPELLINGS).map(|_| judge.respelled(lexicon.representatives.iter().zip(0..).map(&mut word).collect())).collect()
 }

@@ -39,12 +39,15 @@ use shrink::{Fault, Trial, shrink};
 use term::Term;
 pub(super) use usage::Usage;
 
-/// Sentences of each kind in a round. A fault in one sentence of a hundred is then seldom missed.
-const DRAWS: usize = 400;
+/// The share of rejected sentences at which repair ends. A round has too few to tell less from none.
+pub(super) const SETTLED: f64 = 0.01;
+/// Sentences of each kind in a round: so many for each rule, up to where a fault in one of a hundred is seldom missed.
+const DRAWS_A_RULE: usize = 10;
+const MAX_DRAWS: usize = 400;
 /// How deep the derivations of the first rounds are. A shallow fault is cheap to shrink and is part of many deep ones.
 const FIRST_DEPTHS: [usize; 3] = [2, 2, 3];
 /// Rejected sentences that are shrunk side by side. It is fixed, so that queries do not depend on the number of cores.
-const SHRUNK_AT_ONCE: usize = 8;
+const SHRUNK_AT_ONCE: usize = 16;
 /// Growth brings a fault back this often only if the training programs need it.
 const MAX_MEETINGS: usize = 4;
 
@@ -80,16 +83,22 @@ impl<'a> Repairer<'a> {
         Repairer { judge, rng, rounds: 0, blame: Blame::default(), meetings: BTreeMap::new() }
     }
 
+    /// The short rejected sentences that were met.
+    pub fn into_faults(self) -> Vec<Sentence> {
+        self.meetings.into_keys().collect()
+    }
+
     /// Asks about the sentences of the next round.
     pub fn try_sentences(&mut self, model: &Model) -> Result<Findings<'a>, Stop> {
         let has_programs = self.rounds >= FIRST_DEPTHS.len();
         let depth = FIRST_DEPTHS[self.rounds.min(FIRST_DEPTHS.len() - 1)];
         self.rounds += 1;
-        let mut trials = draw::nested(model, depth, DRAWS, &mut self.rng);
+        let draws = MAX_DRAWS.min(DRAWS_A_RULE * model.reachable_rules().len());
+        let mut trials = draw::nested(model, depth, draws, &mut self.rng);
         let mut judges = vec![self.judge.clone()];
         if has_programs {
-            trials.extend(draw::programs(model, DRAWS, &mut self.rng));
-            judges = draw::respelled(self.judge, &mut self.rng);
+            trials.extend(draw::programs(model, draws, &mut self.rng));
+            judges = self.judge.respelled_at_random(&mut self.rng);
         }
         trials.sort();
         trials.dedup();

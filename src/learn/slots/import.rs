@@ -3,6 +3,7 @@
 //! Instances and witnesses come from the parses of the examples, and are shortened where the oracle agrees.
 
 use super::{Context, EMPTY, Model, Part, ROOT, RuleId, SlotId};
+use crate::grammar::analysis::unit_closure;
 use crate::grammar::earley::Earley;
 use crate::grammar::tree::Tree;
 use crate::grammar::{NonterminalId, Rules, Symbol};
@@ -92,20 +93,4 @@ fn add_rule(
         }
     }
     Ok(model.add_rule(parts, home))
-}
-
-fn unit_closure(rules: &Rules, start: NonterminalId) -> Vec<NonterminalId> {
-    let mut closure = vec![start];
-    let mut next = 0;
-    while let Some(&id) = closure.get(next) {
-        for body in &rules[id].alternatives {
-            if let [Symbol::Nonterminal(unit)] = body[..]
-                && !closure.contains(&unit)
-            {
-                closure.push(unit);
-            }
-        }
-        next += 1;
-    }
-    closure
 }

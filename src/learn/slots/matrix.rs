@@ -17,8 +17,6 @@ use crate::learn::familiar::Familiar;
 use crate::learn::judge::Judge;
 use crate::oracle::teacher::Stop;
 
-/// With so few token classes, guessing saves little and the examples show too few of the pairs.
-const MAX_CLASSES_OF_A_SMALL_LANGUAGE: usize = 32;
 /// A slot is similar to another when it accepts this share of the other's rules, of those it was asked about.
 const SIMILARITY: f64 = 0.7;
 
@@ -39,12 +37,8 @@ impl<'a> Matrix<'a> {
         self.is_selective
     }
 
-    pub fn is_small_language(&self) -> bool {
-        self.judge.lexicon.token_count() <= MAX_CLASSES_OF_A_SMALL_LANGUAGE
-    }
-
     pub fn is_worth_asking(&self, context: &Context, tokens: &[TokenId]) -> bool {
-        self.is_small_language() || context.joins_familiarly(tokens, &self.familiar)
+        context.joins_familiarly(tokens, &self.familiar)
     }
 
     pub fn fits(&self, context: &Context, tokens: &[TokenId]) -> Result<bool, Stop> {
