@@ -190,12 +190,29 @@ fn inference_growth(criterion: &mut Criterion) {
     }
 }
 
+/// Inference with an oracle that takes 8 ms and no processor time, on one thread and on sixteen.
+fn jobs(criterion: &mut Criterion) {
+    let (parser, examples) = (golden("json"), programs("json", "r0"));
+    let oracle = |text: &str| {
+        std::thread::sleep(Duration::from_millis(8));
+        parser.accepts(text)
+    };
+    let mut group = criterion.benchmark_group("jobs");
+    group.sampling_mode(SamplingMode::Flat);
+    for threads in [1, 16] {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        group.bench_function(BenchmarkId::from_parameter(threads), |bencher| {
+            bencher.iter(|| pool.install(|| infer(&oracle, &examples, Options::default()).unwrap()));
+        });
+    }
+}
+
 criterion_group! {
     name = benches;
     config = Criterion::default()
         .sample_size(10)
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_millis(1500));
-    targets = lexer, parser, parser_growth, oracles, fuzzing, inference, inference_growth
+    targets = lexer, parser, parser_growth, oracles, fuzzing, inference, inference_growth, jobs
 }
 criterion_main!(benches);

@@ -51,8 +51,8 @@ use prune::Pruner;
 const MIN_SAVING: f64 = 0.1;
 /// Undoing merges ends after so many audits, and so does cutting. Large rules show some rare fault in every one.
 const MAX_AUDITS: usize = 6;
-/// Smaller rules are kept unless their share of invalid programs is higher by more than this, an audit's own error.
-const TOLERANCE: f64 = 0.03;
+/// Smaller rules are kept unless their share of invalid programs is higher by more than this.
+const TOLERANCE: f64 = 0.05;
 /// How many times slower the parser may get. An ambiguous list goes far past it, and ambiguous operators do not.
 const MAX_SLOWDOWN: usize = 2;
 /// That is measured on a few examples of about this many tokens: enough for long lists, and quick to parse.
@@ -98,7 +98,7 @@ fn parser_of(judge: &Judge, rules: &Rules) -> Earley {
 struct Merger<'a> {
     judge: &'a Judge<'a>,
     pruner: Pruner<'a>,
-    /// Invalid sentences that the rules do not derive, and must not come to.
+    /// Invalid sentences that no merge may bring in.
     faults: Vec<Sentence>,
     timed: Vec<&'a Sentence>,
     max_effort: usize,
@@ -107,9 +107,8 @@ struct Merger<'a> {
 }
 
 impl<'a> Merger<'a> {
-    fn new(judge: &'a Judge<'a>, rules: &Rules, mut faults: Vec<Sentence>, seed: u64) -> Self {
+    fn new(judge: &'a Judge<'a>, rules: &Rules, faults: Vec<Sentence>, seed: u64) -> Self {
         let parser = parser_of(judge, rules);
-        faults.retain(|fault| !parser.accepts(fault));
         let mut timed = Vec::from_iter(&judge.lexicon.examples);
         timed.sort_by_key(|example| example.len().abs_diff(TIMED_TOKENS));
         timed.truncate(TIMED_EXAMPLES);
@@ -122,8 +121,9 @@ impl<'a> Merger<'a> {
 
     /// `rules` after the merges that add no fault, pruned, with the faults that they had before.
     fn pass(&mut self, rules: &Rules) -> Result<(Rules, Audit<'a>), Stop> {
-        let mut merges = self.probed_merges(rules)?;
         let before = parser_of(self.judge, rules);
+        self.faults.retain(|fault| !before.accepts(fault));
+        let mut merges = self.probed_merges(rules)?;
         // Pruning is slow, and it changes which programs are likely. So it waits for one good audit, and gets its own.
         let mut prunes = merges.iter().all(|(_, proofs)| proofs.is_empty());
         let mut audits_left = MAX_AUDITS;
@@ -187,8 +187,10 @@ impl<'a> Merger<'a> {
         });
     }
 
-    /// Cuts and audits in turn, for as long as there is something to cut. Returns the share that is then invalid too.
+    /// Cuts and audits in turn, for as long as there is something to cut. A cut can make another fault more likely, so
+    /// it returns the rules with the least share of invalid programs, and that share.
     fn without_faults(&mut self, mut rules: Rules, mut latest: Audit<'a>) -> Result<(Rules, f64), Stop> {
+        let mut best = (rules.clone(), latest.invalid_share);
         for _ in 0..MAX_AUDITS {
             if latest.invalid_share <= SETTLED {
                 break;
@@ -200,8 +202,11 @@ impl<'a> Merger<'a> {
             self.faults.extend(removed);
             rules = simplify(&rules);
             latest = audit(self.judge, &rules, &mut self.rng)?;
+            if latest.invalid_share < best.1 {
+                best = (rules.clone(), latest.invalid_share);
+            }
         }
-        Ok((rules, latest.invalid_share))
+        Ok(best)
     }
 
     /// Costs no query.

@@ -2,6 +2,8 @@
 //! new rule, and the old one gets a slot for it if it has none. That finds the lists and optional parts
 //! that are valid nowhere else.
 
+use std::ops::Range;
+
 use super::explain::{Explainer, Explanation, Outline};
 use crate::grammar::TokenId;
 use crate::learn::slots::{Chart, EMPTY, Opening, OpeningKind, Part, SlotId};
@@ -31,7 +33,15 @@ impl Explainer<'_> {
         let (mut best, mut least_cost, mut compared) = (None, phrase_cost, 0);
         for opening in openings.iter().filter(is_within) {
             let Some(min_saving) = self.min_saving(opening, phrase_cost, earlier)? else { continue };
-            let (outline, cost) = self.outline(opening.kind, &opening.span, None, earlier)?;
+            let (mut outline, cost) = self.outline(opening.kind, &opening.span, None, earlier)?;
+            let Range { start, end } = opening.span;
+            if let OpeningKind::Slot(slot) = opening.kind
+                && outline.slots.iter().all(|inner| start < inner.start && inner.end < end)
+                && self.parts_two_runs(slot, &self.place.tokens[start..end])?
+            {
+                outline.slots.insert(0, start..start);
+                outline.slots.push(end..end);
+            }
             let needs_only_a_slot =
                 !matches!(opening.kind, OpeningKind::Slot(_)) && self.chart.rules_of(&opening.span).next().is_some();
             let cost = if needs_only_a_slot { 0 } else { cost } + min_saving - 1;
@@ -65,8 +75,7 @@ impl Explainer<'_> {
                 let min_saving = if self.is_inner(opening) { MIN_SAVING_IN_A_SLOT } else { MIN_SAVING_AT_AN_END };
                 let fits = phrase_cost > min_saving
                     && !self.overruns(opening, rest)
-                    && self.matrix.takes(&self.model[slot], tokens)?
-                    && !self.parts_two_runs(slot, tokens)?;
+                    && self.matrix.takes(&self.model[slot], tokens)?;
                 fits.then_some(min_saving)
             }
             // Next to a slot, that slot can take the difference.
@@ -112,7 +121,7 @@ impl Explainer<'_> {
         })
     }
 
-    /// Whether `tokens` can stand once between members of the slot, as `else` can. They are then no member themselves.
+    /// Whether `tokens` can stand between two members of the slot, as `else` can. Their rule gets a slot on each side.
     fn parts_two_runs(&self, slot: SlotId, tokens: &[TokenId]) -> Result<bool, Stop> {
         let host = &self.model[slot];
         let takes = |pieces: &[&[TokenId]]| self.matrix.takes(host, &pieces.concat());
@@ -122,7 +131,7 @@ impl Explainer<'_> {
         let probes = self.knowledge.probes(self.model, None);
         for member in probes.iter().filter(|probe| self.matrix.is_worth_asking(&host.witness, probe)) {
             if takes(&[member])? {
-                return Ok(takes(&[member, tokens, member])? && !takes(&[tokens, member, tokens])?);
+                return takes(&[member, tokens, member]);
             }
         }
         Ok(false)

@@ -111,11 +111,11 @@ fn a_doubt_keeps_a_rule_out_of_a_slot_with_another_meaning() {
 }
 
 #[test]
-fn a_word_that_parts_two_runs_is_an_anchor() {
+fn a_word_that_parts_two_runs_gets_a_slot_on_each_side() {
     let rules = "s: b \n b: | NAME ( ) b | if b end | if b else b end";
     grown(rules, &["a ( )", "if end", "if a ( ) end", "if else end"], |judge, grower| {
         let shapes = shapes(judge, &grower.model);
-        assert!(shapes.iter().any(|shape| shape.contains("if") && shape.contains("else")), "{shapes:?}");
+        assert!(shapes.contains(&"□ else □".into()), "{shapes:?}");
     });
 }
 
