@@ -1,8 +1,8 @@
 //! What a grammar gets wrong, as a few short sentences.
 //!
 //! Each text on which the grammar and the oracle disagree is shrunk for as long as they still do. Like causes end as
-//! the same sentence, and are counted together. A text that the grammar misses must keep failing at the same word,
-//! so that its sentence explains the place that is reported and not some other gap of the grammar.
+//! the same sentence, and are counted together. A text that the grammar misses must keep failing at the same word
+//! and in the same way, so that its sentence explains the place that is reported and not some other gap.
 
 mod moves;
 mod outline;
@@ -12,6 +12,7 @@ mod tests;
 
 use std::cmp::Reverse;
 use std::convert::Infallible;
+use std::mem::discriminant;
 use std::time::Instant;
 
 use rustc_hash::FxHashMap;
@@ -144,7 +145,8 @@ impl Explainer<'_> {
         }
         let is_still_missed = |draft: &Draft| -> Result<bool, Stop> {
             let is_valid = self.teacher.accepts(&draft.text)?;
-            let stop = is_valid.then(|| stop_in(&draft.text)).flatten().filter(|error| error.cause != Cause::OutOfTime);
+            let stop = is_valid.then(|| stop_in(&draft.text)).flatten();
+            let stop = stop.filter(|stop| discriminant(&stop.cause) == discriminant(&error.cause));
             Ok(stop.is_some_and(|error| Some(error.offset) == draft.anchor))
         };
         let Draft { text, .. } = shrink(Draft { text: text.clone(), anchor: Some(error.offset) }, is_still_missed);

@@ -49,6 +49,15 @@ fn words_of_one_form_are_one_cause() {
 }
 
 #[test]
+fn a_misplaced_token_is_not_shrunk_to_an_unknown_one() {
+    let (tests, effort) = ([Program { name: "one", text: "x = 3 4;" }], Effort { max_strings: 1, ..Effort::default() });
+    let effort = Effort { shrink_time: Duration::MAX, ..effort };
+    let evaluation = evaluate(&grammar("s: NAME = d ; \n d: 3 | 4"), &|_: &str| true, &tests, 1, &effort).unwrap();
+    let error = evaluation.evidence.causes.missed.groups[0].error.clone().unwrap();
+    assert!(error.contains("unexpected \"4\""), "{error}");
+}
+
+#[test]
 fn invalid_samples_shrink_to_the_rule_at_fault() {
     let invalid =
         score(&TRUTH.replace("| ( e )", "| ( e ) | ( )"), &TESTS, Duration::MAX).evidence.causes.invalid_samples;
