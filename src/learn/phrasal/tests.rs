@@ -112,8 +112,8 @@ fn a_doubt_keeps_a_rule_out_of_a_slot_with_another_meaning() {
 
 #[test]
 fn a_word_that_parts_two_runs_gets_a_slot_on_each_side() {
-    let rules = "s: b \n b: | NAME ( ) b | if b end | if b else b end";
-    grown(rules, &["a ( )", "if end", "if a ( ) end", "if else end"], |judge, grower| {
+    let rules = "s: b \n b: | NAME ( ) b | if NAME then b end | if NAME then b else b end";
+    grown(rules, &["a ( )", "if a then end", "if a then a ( ) end", "if a then else end"], |judge, grower| {
         let shapes = shapes(judge, &grower.model);
         assert!(shapes.contains(&"□ else □".into()), "{shapes:?}");
     });

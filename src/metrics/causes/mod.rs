@@ -1,8 +1,8 @@
 //! What a grammar gets wrong, as a few short sentences.
 //!
 //! Each text on which the grammar and the oracle disagree is shrunk for as long as they still do. Like causes end as
-//! the same sentence, and are counted together. A text that the grammar misses must keep failing at the same word
-//! and in the same way, so that its sentence explains the place that is reported and not some other gap.
+//! the same sentence, and are counted together. A text that the grammar misses must keep failing at the same word,
+//! which stays a token if it was one, so that its sentence explains the place that is reported and no other gap.
 
 mod moves;
 mod outline;
@@ -12,7 +12,6 @@ mod tests;
 
 use std::cmp::Reverse;
 use std::convert::Infallible;
-use std::mem::discriminant;
 use std::time::Instant;
 
 use rustc_hash::FxHashMap;
@@ -143,10 +142,11 @@ impl Explainer<'_> {
         if matches!(error.cause, Cause::OutOfTime | Cause::OutOfRoom) {
             return None;
         }
+        let is_unread = |cause: &Cause| matches!(cause, Cause::UnknownCharacter(_));
         let is_still_missed = |draft: &Draft| -> Result<bool, Stop> {
             let is_valid = self.teacher.accepts(&draft.text)?;
-            let stop = is_valid.then(|| stop_in(&draft.text)).flatten();
-            let stop = stop.filter(|stop| discriminant(&stop.cause) == discriminant(&error.cause));
+            let is_new_cause = |cause: &Cause| *cause == Cause::OutOfTime || is_unread(cause) > is_unread(&error.cause);
+            let stop = is_valid.then(|| stop_in(&draft.text)).flatten().filter(|stop| !is_new_cause(&stop.cause));
             Ok(stop.is_some_and(|error| Some(error.offset) == draft.anchor))
         };
         let Draft { text, .. } = shrink(Draft { text: text.clone(), anchor: Some(error.offset) }, is_still_missed);
