@@ -145,7 +145,8 @@ impl Explainer<'_> {
         let is_unread = |cause: &Cause| matches!(cause, Cause::UnknownCharacter(_));
         let is_still_missed = |draft: &Draft| -> Result<bool, Stop> {
             let is_valid = self.teacher.accepts(&draft.text)?;
-            let is_new_cause = |cause: &Cause| *cause == Cause::OutOfTime || is_unread(cause) > is_unread(&error.cause);
+            let is_new_cause =
+                |cause: &Cause| *cause == Cause::OutOfTime || (is_unread(cause) && !is_unread(&error.cause));
             let stop = is_valid.then(|| stop_in(&draft.text)).flatten().filter(|stop| !is_new_cause(&stop.cause));
             Ok(stop.is_some_and(|error| Some(error.offset) == draft.anchor))
         };
