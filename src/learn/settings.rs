@@ -23,9 +23,9 @@ pub(crate) struct Settings {
     pub generalize: bool,
     /// Correct the rules from generated counterexamples.
     pub repair: bool,
-    /// Make one of like nonterminals where the oracle agrees. Only `phrasal` does, and only with the other two.
-    #[serde(default)]
-    pub merge: bool,
+    /// Leave like nonterminals apart. It is written only if set, so that stored runs keep their settings' hash.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub skip_merging: bool,
     /// Make the rules small and readable, keeping their language.
     pub simplify: bool,
 }
@@ -34,6 +34,6 @@ impl Settings {
     /// `crucio` is the published method and no more; `phrasal` runs every stage.
     pub fn of(learner: Learner) -> Self {
         let on = learner == Learner::Phrasal;
-        Settings { learner, probe: on, generalize: on, repair: on, merge: on, simplify: on }
+        Settings { learner, probe: on, generalize: on, repair: on, skip_merging: false, simplify: on }
     }
 }

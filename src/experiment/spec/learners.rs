@@ -57,12 +57,12 @@ fn method(folder: &Path, table: LearnerTable) -> Result<Method> {
             )?;
             let mut settings = Settings::of(base);
             settings.probe = table.probe.unwrap_or(settings.probe);
-            settings.merge = table.merge.unwrap_or(settings.merge);
+            settings.skip_merging = table.merge.map_or(settings.skip_merging, |merge| !merge);
             settings.generalize = table.generalize.unwrap_or(settings.generalize);
             settings.repair = table.repair.unwrap_or(settings.repair);
             settings.simplify = table.simplify.unwrap_or(settings.simplify);
             ensure!(!(settings.generalize && base == Learner::Crucio), "only `phrasal` has the `generalize` stage");
-            ensure!(!(settings.merge && base == Learner::Crucio), "only `phrasal` has the `merge` stage");
+            ensure!(!(table.merge == Some(true) && base == Learner::Crucio), "only `phrasal` has the `merge` stage");
             Ok(Method::Builtin(settings))
         }
         (None, Some(command)) => {

@@ -79,7 +79,7 @@ pub(super) fn learn(
     let faults = steps();
     *best = grower.model.to_rules();
     let faults = faults?;
-    if settings.merge && settings.repair && settings.simplify {
+    if settings.repair && settings.simplify && !settings.skip_merging {
         merge(judge, faults, seed, monitor, best)?;
     }
     Ok(())
